@@ -1,0 +1,65 @@
+//! Refuses a floating-point environment or a BLAS on which our proofs would not hold.
+
+use std::hint::black_box;
+use std::sync::OnceLock;
+
+use crate::error::{Error, Result};
+use crate::ffi::{View, ViewMut, blas};
+use crate::simd;
+
+/// Checks the calling thread's rounding. Threads inherit it from the one that starts them.
+pub(super) fn check_rounding() -> Result<()> {
+    // The C library reads only the x87 control word on x86, so try the vector unit as well.
+    let (one, nudge) = (black_box(1.0), black_box(0.75 * f64::EPSILON));
+    if blas::rounds_to_nearest() && one + nudge > one && -one - nudge < -one {
+        return Ok(());
+    }
+    Err(Error::Environment("the floating-point rounding mode is not round-to-nearest".into()))
+}
+
+/// Checks, once for the process, that `dgemm` is exact on integers.
+pub(super) fn check_blas() -> Result<()> {
+    static EXACT: OnceLock<bool> = OnceLock::new();
+    if *EXACT.get_or_init(|| is_exact(|a, b, c| blas::gemm(1.0, a.into(), b.into(), 0.0, c))) {
+        return Ok(());
+    }
+    Err(Error::Environment(format!("the BLAS failed an exact self-test ({})", description())))
+}
+
+/// Whether `multiply` gets a product right whose sums need all 53 bits. The odd shape reaches a
+/// kernel's edge cases as well as its main loop.
+fn is_exact(multiply: impl Fn(View<'_, f64>, View<'_, f64>, ViewMut<'_, f64>)) -> bool {
+    let (m, k, n) = (23, 31, 29);
+    let entry = |index: usize| (1 << 24) - (index * index * 2_654_435_761 % (1 << 20)) as i64;
+    let floats = |range: std::ops::Range<usize>| range.map(|index| entry(index) as f64).collect::<Vec<_>>();
+    let (a, b, mut c) = (floats(0..m * k), floats(m * k..(m + n) * k), vec![0.0; m * n]);
+    multiply(View::new(&a, m, k), View::new(&b, k, n), ViewMut::new(&mut c, m, n));
+    let exact = |i: usize, j: usize| (0..k).map(|l| a[i * k + l] as i64 * b[l * n + j] as i64).sum::<i64>();
+    (0..m * n).all(|at| c[at] == exact(at / n, at % n) as f64)
+}
+
+/// The BLAS and the vector instructions in use, with advice if OpenBLAS misjudged the CPU.
+pub(super) fn description() -> String {
+    let ((core, config), level) = (blas::core_and_config(), simd::Level::best());
+    let version = config.split(' ').take(2).collect::<Vec<_>>().join(" ");
+    let mut text = format!("{version}, core {core}; vector loops: {level}");
+    if core.eq_ignore_ascii_case("prescott") && level != simd::Level::Portable {
+        text += "\nOpenBLAS does not know this CPU and runs several times slower than it could: \
+                 set OPENBLAS_CORETYPE=Haswell, or SkylakeX with AVX-512";
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_kernel_that_loses_the_last_bit_is_refused() {
+        assert!(check_blas().is_ok());
+        assert!(!is_exact(|a, b, mut c| {
+            blas::gemm(1.0, a.into(), b.into(), 0.0, c.reborrow());
+            c.into_rows().flatten().for_each(|x| *x = f64::from_bits(x.to_bits() & !1));
+        }));
+    }
+}

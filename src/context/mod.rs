@@ -1,0 +1,14 @@
+//! What the caller asks for, the running context that carries it, and what comes back.
+
+mod environment;
+pub(crate) mod memory;
+mod methods;
+mod options;
+mod outcome;
+pub(crate) mod parallel;
+mod run;
+
+pub use methods::{DetMethod, HermiteMethod, PolynomialMethod, RankMethod, SmithMethod, SolveMethod};
+pub use options::{Options, Progress, Transforms};
+pub use outcome::{Guarantee, Outcome, Report, Step};
+pub(crate) use run::{MONTE_CARLO_BITS, Rng, Run};

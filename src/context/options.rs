@@ -1,0 +1,165 @@
+//! The caller's choices, shared by every operation.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::methods::{DetMethod, HermiteMethod, PolynomialMethod, RankMethod, SmithMethod, SolveMethod};
+
+/// Where a computation has got to, as passed to the callback of [`Options::progress`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    pub(super) phase: &'static str,
+    pub(super) fraction: Option<f64>,
+}
+
+impl Progress {
+    /// The name of the current step, for people to read. The names may change between releases.
+    pub fn phase(&self) -> &str {
+        self.phase
+    }
+
+    /// How much of this step is done, from 0 to 1, where that is known.
+    pub fn fraction(&self) -> Option<f64> {
+        self.fraction
+    }
+}
+
+/// Whether a Hermite or Smith form comes with its unimodular transforms.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Transforms {
+    /// The form alone.
+    #[default]
+    None,
+    /// Transforms whose entries are made small by lattice reduction, where there is a choice.
+    Reduced,
+    /// Transforms without the cost of lattice reduction.
+    Unreduced,
+}
+
+type Callback = dyn Fn(Progress) + Send + Sync;
+
+/// Options for any operation. Each operation reads those that concern it.
+///
+/// ```
+/// use unimod::{DetMethod, IntMatrix, Options};
+///
+/// let options = Options::new().threads(2).seed(7).det_method(DetMethod::AbbottFieker);
+/// let det = IntMatrix::from_rows([[3, -5, 7], [1, 1, -7], [1, 9, 5]])?.det_with(&options)?;
+/// assert_eq!(*det.value(), 320);
+/// # Ok::<(), unimod::Error>(())
+/// ```
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Options {
+    pub(crate) threads: usize,
+    pub(crate) seed: u64,
+    pub(crate) monte_carlo: bool,
+    pub(crate) memory_limit: Option<u64>,
+    pub(crate) progress: Option<Arc<Callback>>,
+    pub(crate) cancel: Option<Arc<AtomicBool>>,
+    pub(crate) transforms: Transforms,
+    pub(crate) column_style: bool,
+    pub(crate) det_method: DetMethod,
+    pub(crate) solve_method: SolveMethod,
+    pub(crate) hermite_method: HermiteMethod,
+    pub(crate) smith_method: SmithMethod,
+    pub(crate) rank_method: RankMethod,
+    pub(crate) polynomial_method: PolynomialMethod,
+}
+
+impl Options {
+    /// Certified results, automatic methods, every core, and seed 0.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Runs on this many threads, at most 1024. With 0, the default, it runs in the caller's rayon pool,
+    /// or else in the global one.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Seeds the random choices. The same seed gives the same output at any thread count.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Allows a result that is right with high probability, where that is faster than a proof.
+    /// [`Outcome::guarantee`](crate::Outcome::guarantee) tells which was returned. The probability is
+    /// over the seed, for input chosen without knowledge of it.
+    pub fn monte_carlo(self, monte_carlo: bool) -> Self {
+        Self { monte_carlo, ..self }
+    }
+
+    /// Refuses a job whose estimated memory passes this many bytes. The default is what the machine,
+    /// the process's cgroup and its resource limits allow.
+    pub fn memory_limit(self, bytes: u64) -> Self {
+        Self { memory_limit: Some(bytes), ..self }
+    }
+
+    /// Calls `callback` as the computation advances, from any of its threads. It should return quickly.
+    pub fn progress(self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { progress: Some(Arc::new(callback)), ..self }
+    }
+
+    /// Stops with [`Error::Cancelled`](crate::Error::Cancelled) soon after `flag` becomes true.
+    pub fn cancel(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancel: Some(flag), ..self }
+    }
+
+    /// Asks for the transforms of a Hermite or Smith form.
+    pub fn transforms(self, transforms: Transforms) -> Self {
+        Self { transforms, ..self }
+    }
+
+    /// Asks for the column-style Hermite form `H = A·U`, the transpose of the row form of `Aᵀ`.
+    pub fn column_style(self, column_style: bool) -> Self {
+        Self { column_style, ..self }
+    }
+
+    /// Forces a method for determinants.
+    pub fn det_method(self, det_method: DetMethod) -> Self {
+        Self { det_method, ..self }
+    }
+
+    /// Forces a method for linear systems.
+    pub fn solve_method(self, solve_method: SolveMethod) -> Self {
+        Self { solve_method, ..self }
+    }
+
+    /// Forces a method for Hermite forms.
+    pub fn hermite_method(self, hermite_method: HermiteMethod) -> Self {
+        Self { hermite_method, ..self }
+    }
+
+    /// Forces a method for Smith forms.
+    pub fn smith_method(self, smith_method: SmithMethod) -> Self {
+        Self { smith_method, ..self }
+    }
+
+    /// Forces a method for ranks.
+    pub fn rank_method(self, rank_method: RankMethod) -> Self {
+        Self { rank_method, ..self }
+    }
+
+    /// Forces a method for minimal and characteristic polynomials.
+    pub fn polynomial_method(self, polynomial_method: PolynomialMethod) -> Self {
+        Self { polynomial_method, ..self }
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Options")
+            .field("threads", &self.threads)
+            .field("seed", &self.seed)
+            .field("monte_carlo", &self.monte_carlo)
+            .field("memory_limit", &self.memory_limit)
+            .field("transforms", &self.transforms)
+            .field("column_style", &self.column_style)
+            .finish_non_exhaustive()
+    }
+}

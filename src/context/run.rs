@@ -1,0 +1,183 @@
+//! The running context: options, threads, randomness, checkpoints and the report.
+
+use std::cell::RefCell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::rc::Rc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use rand::SeedableRng;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::{Guarantee, Options, Outcome, Progress, Report, Step, environment, memory};
+use crate::error::{Error, Result};
+use crate::ffi::blas;
+use crate::tuning::POOL_MIN_WORDS;
+
+pub(crate) type Rng = rand_chacha::ChaCha8Rng;
+
+/// Each Monte Carlo step aims at an error probability below 2 to the minus this.
+pub(crate) const MONTE_CARLO_BITS: u32 = 64;
+
+const MAX_THREADS: usize = 1024;
+
+/// The report keeps this many steps, so that a long loop cannot fill the memory.
+const MAX_STEPS: usize = 2000;
+
+/// One computation. Every algorithm takes it as its last argument.
+pub(crate) struct Run<'a> {
+    pub(crate) options: &'a Options,
+    streams: AtomicU64,
+    log: Mutex<Log>,
+}
+
+#[derive(Default)]
+struct Log {
+    steps: Vec<Step>,
+    phases: Vec<&'static str>,
+    error_bound: Option<f64>,
+}
+
+impl<'a> Run<'a> {
+    pub(crate) fn new(options: &'a Options) -> Self {
+        Self { options, streams: AtomicU64::new(0), log: Mutex::default() }
+    }
+
+    /// Runs a public operation on input of about `words` machine words: checks the environment, enters
+    /// the thread pool unless the job is small, and turns a panic into an error.
+    pub(crate) fn execute<T: Send>(
+        options: &Options,
+        words: usize,
+        job: impl FnOnce(&Run<'_>) -> Result<T> + Send,
+    ) -> Result<Outcome<T>> {
+        let run = Run::new(options);
+        run.checkpoint()?;
+        environment::check_rounding()?;
+        let _blas = blas::SingleThreaded::new();
+        environment::check_blas()?;
+        let placed = || match (words < POOL_MIN_WORDS && rayon::current_thread_index().is_none(), options.threads) {
+            (true, _) => job(&run),
+            (false, 0) => rayon::scope(|_| in_checked_pool(|| job(&run))),
+            (false, threads) => own_pool(threads.min(MAX_THREADS))?.install(|| job(&run)),
+        };
+        let value = catch_unwind(AssertUnwindSafe(placed)).unwrap_or_else(|panic| {
+            let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            Err(Error::internal(text.unwrap_or("a panic")))
+        })?;
+        let Log { steps, error_bound, .. } = run.log.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let guarantee = error_bound.map_or(Guarantee::Certified, |error_bound| Guarantee::MonteCarlo { error_bound });
+        Ok(Outcome { value, guarantee, report: Report { steps } })
+    }
+
+    fn log(&self) -> MutexGuard<'_, Log> {
+        self.log.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Fails if the caller has cancelled. It costs one load.
+    #[inline]
+    pub(crate) fn checkpoint(&self) -> Result<()> {
+        if self.options.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed)) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// A checkpoint that also tells the caller how much of the current step is done.
+    pub(crate) fn progress(&self, done: usize, total: usize) -> Result<()> {
+        if let Some(callback) = &self.options.progress {
+            let phase = self.log().phases.last().copied().unwrap_or("working");
+            callback(Progress { phase, fraction: Some((done as f64 / total.max(1) as f64).min(1.0)) });
+        }
+        self.checkpoint()
+    }
+
+    /// Opens a step of the report, which lasts until the result is dropped.
+    pub(crate) fn step(&self, name: &'static str) -> OpenStep<'_> {
+        let mut log = self.log();
+        let (index, depth) = (log.steps.len(), log.phases.len());
+        if index < MAX_STEPS {
+            log.steps.push(Step { name, detail: String::new(), depth, time: Default::default() });
+        }
+        log.phases.push(name);
+        drop(log);
+        if let Some(callback) = &self.options.progress {
+            callback(Progress { phase: name, fraction: None });
+        }
+        OpenStep { run: self, index, start: Instant::now() }
+    }
+
+    /// Refuses to go on if the job would now hold about `bytes` at once, and that passes the limit.
+    pub(crate) fn reserve(&self, bytes: f64) -> Result<()> {
+        memory::check(bytes, self.options.memory_limit)
+    }
+
+    /// A fresh random stream, independent of all that came before.
+    pub(crate) fn rng(&self) -> Rng {
+        self.stream(self.streams.fetch_add(1, Relaxed))
+    }
+
+    /// A random stream that depends on the seed and `tag` alone. Choices that show in the output use
+    /// this, since the number of earlier streams can depend on rounding, and so on the thread count.
+    pub(crate) fn fixed_rng(&self, tag: u32) -> Rng {
+        self.stream(!u64::from(tag))
+    }
+
+    fn stream(&self, index: u64) -> Rng {
+        let mut rng = Rng::seed_from_u64(self.options.seed);
+        rng.set_stream(index);
+        rng
+    }
+
+    /// Records that the result rests on a step which fails with at most this probability.
+    pub(crate) fn admit_error(&self, probability: f64) {
+        let mut log = self.log();
+        log.error_bound = Some((log.error_bound.unwrap_or(0.0) + probability).next_up());
+    }
+}
+
+/// A step in progress.
+#[must_use]
+pub(crate) struct OpenStep<'a> {
+    run: &'a Run<'a>,
+    index: usize,
+    start: Instant,
+}
+
+impl OpenStep<'_> {
+    /// Says what the step found.
+    pub(crate) fn note(&self, detail: impl Into<String>) {
+        if let Some(step) = self.run.log().steps.get_mut(self.index) {
+            step.detail = detail.into();
+        }
+    }
+}
+
+impl Drop for OpenStep<'_> {
+    fn drop(&mut self) {
+        let mut log = self.run.log();
+        log.phases.pop();
+        if let Some(step) = log.steps.get_mut(self.index) {
+            step.time = self.start.elapsed();
+        }
+    }
+}
+
+/// Runs `job` in a pool that others started, whose threads may round differently from the caller's.
+fn in_checked_pool<T>(job: impl FnOnce() -> Result<T>) -> Result<T> {
+    environment::check_rounding()?;
+    job()
+}
+
+/// The calling thread's own pool of this size. It is kept, so that a series of calls starts threads once.
+fn own_pool(threads: usize) -> Result<Rc<ThreadPool>> {
+    thread_local! {
+        static POOL: RefCell<Option<Rc<ThreadPool>>> = const { RefCell::new(None) };
+    }
+    let kept = POOL.try_with(|pool| pool.borrow().clone()).ok().flatten();
+    if let Some(pool) = kept.filter(|pool| pool.current_num_threads() == threads) {
+        return Ok(pool);
+    }
+    let built = ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20).build();
+    let pool = Rc::new(built.map_err(|cause| Error::Environment(format!("cannot start {threads} threads: {cause}")))?);
+    // While the thread is ending there is nowhere to keep it, and it serves this call alone.
+    let _ = POOL.try_with(|slot| slot.replace(Some(Rc::clone(&pool))));
+    Ok(pool)
+}

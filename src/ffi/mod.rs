@@ -1,0 +1,20 @@
+//! Safe FLINT, GMP and OpenBLAS. Each precondition is checked here, before C can abort on it.
+
+mod bindings;
+pub(crate) mod blas;
+mod cleanup;
+pub(crate) mod flint;
+mod int_matrix;
+mod integer;
+mod integer_convert;
+mod integer_ops;
+mod number_theory;
+mod view;
+
+pub use int_matrix::IntMatrix;
+pub use integer::Integer;
+pub(crate) use number_theory::is_prime;
+pub(crate) use view::{View, ViewMut};
+
+// Linked for its BLAS and LAPACK symbols.
+use openblas_src as _;

@@ -1,0 +1,23 @@
+//! Fast, certified linear algebra over the integers.
+
+#![warn(missing_docs, missing_debug_implementations, clippy::undocumented_unsafe_blocks)]
+#![deny(unsafe_code)]
+
+mod context;
+mod error;
+#[allow(unsafe_code)]
+mod ffi;
+mod matrix;
+#[allow(unsafe_code)]
+mod simd;
+#[cfg(test)]
+mod testing;
+mod tuning;
+
+pub use context::{
+    DetMethod, Guarantee, HermiteMethod, Options, Outcome, PolynomialMethod, Progress, RankMethod, Report, SmithMethod,
+    SolveMethod, Step, Transforms,
+};
+pub use error::{Error, Result};
+pub use ffi::{IntMatrix, Integer};
+pub use matrix::{RationalMatrix, SparseMatrix};

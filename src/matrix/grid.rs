@@ -1,0 +1,127 @@
+//! Row-major storage for residues, floats and packed integers.
+
+use std::ops::{Index, IndexMut};
+
+use crate::ffi::{View, ViewMut};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Grid<T> {
+    rows: usize,
+    cols: usize,
+    data: Vec<T>,
+}
+
+impl<T> Grid<T> {
+    pub(crate) fn from_vec(rows: usize, cols: usize, data: Vec<T>) -> Self {
+        assert_eq!(data.len(), rows * cols, "data does not fill the shape");
+        Self { rows, cols, data }
+    }
+
+    pub(crate) fn from_fn(rows: usize, cols: usize, mut entry: impl FnMut(usize, usize) -> T) -> Self {
+        let mut data = Vec::with_capacity(rows * cols);
+        for i in 0..rows {
+            data.extend((0..cols).map(|j| entry(i, j)));
+        }
+        Self { rows, cols, data }
+    }
+
+    /// The image of each element of a view.
+    #[inline(always)]
+    pub(crate) fn mapped<S>(view: View<'_, S>, mut f: impl FnMut(&S) -> T) -> Self {
+        let mut data = Vec::with_capacity(view.rows() * view.cols());
+        for row in view.iter_rows() {
+            data.extend(row.iter().map(&mut f));
+        }
+        Self { rows: view.rows(), cols: view.cols(), data }
+    }
+
+    #[inline]
+    pub(crate) fn rows(&self) -> usize {
+        self.rows
+    }
+
+    #[inline]
+    pub(crate) fn cols(&self) -> usize {
+        self.cols
+    }
+
+    #[inline]
+    pub(crate) fn data(&self) -> &[T] {
+        &self.data
+    }
+
+    #[inline]
+    pub(crate) fn data_mut(&mut self) -> &mut [T] {
+        &mut self.data
+    }
+
+    pub(crate) fn into_vec(self) -> Vec<T> {
+        self.data
+    }
+
+    #[inline]
+    pub(crate) fn row(&self, i: usize) -> &[T] {
+        &self.data[i * self.cols..(i + 1) * self.cols]
+    }
+
+    #[inline]
+    pub(crate) fn row_mut(&mut self, i: usize) -> &mut [T] {
+        &mut self.data[i * self.cols..(i + 1) * self.cols]
+    }
+
+    #[inline]
+    pub(crate) fn view(&self) -> View<'_, T> {
+        View::new(&self.data, self.rows, self.cols)
+    }
+
+    #[inline]
+    pub(crate) fn view_mut(&mut self) -> ViewMut<'_, T> {
+        ViewMut::new(&mut self.data, self.rows, self.cols)
+    }
+}
+
+impl<T: Clone + Default> Grid<T> {
+    pub(crate) fn zeros(rows: usize, cols: usize) -> Self {
+        Self { rows, cols, data: vec![T::default(); rows * cols] }
+    }
+
+    pub(crate) fn copied(view: View<'_, T>) -> Self {
+        Self::mapped(view, T::clone)
+    }
+
+    pub(crate) fn transposed(view: View<'_, T>) -> Self {
+        let mut out = Self::zeros(view.cols(), view.rows());
+        transpose_into(view, out.view_mut());
+        out
+    }
+}
+
+/// Copies in strips, so that each cache line on either side is used whole.
+pub(crate) fn transpose_into<T: Clone>(from: View<'_, T>, mut to: ViewMut<'_, T>) {
+    const STRIP: usize = 8;
+    let whole = from.rows() - from.rows() % STRIP;
+    for top in (0..whole).step_by(STRIP) {
+        let rows: [&[T]; STRIP] = std::array::from_fn(|i| from.row(top + i));
+        for j in 0..from.cols() {
+            to.row_mut(j)[top..top + STRIP].iter_mut().zip(rows).for_each(|(x, row)| *x = row[j].clone());
+        }
+    }
+    for i in whole..from.rows() {
+        from.row(i).iter().enumerate().for_each(|(j, x)| to[(j, i)] = x.clone());
+    }
+}
+
+impl<T> Index<(usize, usize)> for Grid<T> {
+    type Output = T;
+    #[inline]
+    fn index(&self, (i, j): (usize, usize)) -> &T {
+        &self.row(i)[j]
+    }
+}
+
+impl<T> IndexMut<(usize, usize)> for Grid<T> {
+    #[inline]
+    fn index_mut(&mut self, (i, j): (usize, usize)) -> &mut T {
+        &mut self.row_mut(i)[j]
+    }
+}

@@ -1,0 +1,11 @@
+//! Dense, sparse and packed matrices, and their norms.
+
+mod dense;
+mod grid;
+mod rational;
+mod sparse;
+
+pub(crate) use dense::{MAX_DIMENSION, check_dimensions};
+pub(crate) use grid::{Grid, transpose_into};
+pub use rational::RationalMatrix;
+pub use sparse::SparseMatrix;

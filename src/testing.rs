@@ -1,0 +1,61 @@
+//! Seeded matrices for the tests, some with planted answers.
+
+use rand::{RngExt, SeedableRng};
+
+use crate::context::{Options, Rng, Run};
+use crate::{IntMatrix, Integer, Result};
+
+/// Entry lengths on either side of each packed type, of a float's mantissa and of a float's range.
+pub(crate) const EDGE_BITS: [u64; 16] = [1, 2, 7, 8, 9, 15, 16, 17, 24, 31, 33, 53, 54, 62, 64, 1100];
+
+pub(crate) fn rng(seed: u64) -> Rng {
+    Rng::seed_from_u64(seed)
+}
+
+/// Settings for property tests that run the same cases every time.
+pub(crate) fn cases(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}
+
+/// Runs an internal algorithm with default options, in the thread pool.
+pub(crate) fn with_run<T: Send>(job: impl FnOnce(&Run<'_>) -> Result<T> + Send) -> T {
+    Run::execute(&Options::new(), usize::MAX, job).unwrap().into_value()
+}
+
+pub(crate) fn matrix<const N: usize>(rows: &[[i64; N]]) -> IntMatrix {
+    IntMatrix::build(rows.len(), N, |i, j| rows[i][j].into())
+}
+
+/// Uniform in `[−2^(bits−1), 2^(bits−1))`.
+pub(crate) fn random_integer(bits: u64, rng: &mut Rng) -> Integer {
+    let limbs: Vec<u64> = (0..bits.div_ceil(64)).map(|_| rng.random()).collect();
+    Integer::from_twos_complement(&limbs).shifted_right(64 * limbs.len() as u64 - bits)
+}
+
+pub(crate) fn random_matrix(rows: usize, cols: usize, bits: u64, rng: &mut Rng) -> IntMatrix {
+    IntMatrix::build(rows, cols, |_, _| random_integer(bits, rng))
+}
+
+/// A product through `rank` dimensions, so of at most that rank.
+pub(crate) fn low_rank(rows: usize, cols: usize, rank: usize, bits: u64, rng: &mut Rng) -> IntMatrix {
+    crate::ffi::flint::product(&random_matrix(rows, rank, bits, rng), &random_matrix(rank, cols, bits, rng))
+}
+
+/// Applies `rounds` row operations of determinant 1 to each row, with multipliers of `bits` bits.
+pub(crate) fn mix_rows(mut a: IntMatrix, rounds: usize, bits: u64, rng: &mut Rng) -> IntMatrix {
+    let rows = a.rows();
+    for step in 0..if rows > 1 { rounds * rows } else { 0 } {
+        let (i, multiplier) = (step % rows, random_integer(bits, rng));
+        let mut view = a.view_mut();
+        let (target, source) = view.two_rows(i, (i + rng.random_range(1..rows)) % rows);
+        target.iter_mut().zip(source).for_each(|(x, y)| x.add_mul(&multiplier, y));
+    }
+    a
+}
+
+/// A matrix equivalent to the one with this diagonal, by transforms of determinant 1.
+pub(crate) fn planted(rows: usize, cols: usize, diagonal: &[Integer], bits: u64, rng: &mut Rng) -> IntMatrix {
+    let a = IntMatrix::build(cols, rows, |i, j| diagonal.get(i).filter(|_| i == j).cloned().unwrap_or_default());
+    mix_rows(mix_rows(a, 3, bits, rng).transpose(), 3, bits, rng)
+}

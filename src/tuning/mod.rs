@@ -1,0 +1,7 @@
+//! Every threshold and cost, with how it was measured. They affect speed only, never a result.
+//!
+//! Times are nanoseconds on one core of an AMD EPYC (Zen 3, AVX2).
+
+mod dense;
+
+pub(crate) use dense::*;
