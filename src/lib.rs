@@ -7,6 +7,7 @@ mod context;
 mod error;
 #[allow(unsafe_code)]
 mod ffi;
+mod hermite;
 mod matrix;
 #[allow(unsafe_code)]
 mod simd;

@@ -59,3 +59,29 @@ pub(crate) fn planted(rows: usize, cols: usize, diagonal: &[Integer], bits: u64,
     let a = IntMatrix::build(cols, rows, |i, j| diagonal.get(i).filter(|_| i == j).cloned().unwrap_or_default());
     mix_rows(mix_rows(a, 3, bits, rng).transpose(), 3, bits, rng)
 }
+
+/// Matrices with up to `most` rows and columns: empty, sparse, of any rank, and with planted invariant factors.
+pub(crate) fn any_matrix(most: usize) -> impl proptest::strategy::Strategy<Value = IntMatrix> {
+    let sizes = (0..=most, 0..=most, 0..=most, 0..EDGE_BITS.len() - 1);
+    proptest::strategy::Strategy::prop_map((sizes, 0..5, 0..u64::MAX), |((rows, cols, rank, edge), kind, seed)| {
+        let (rng, bits) = (&mut rng(seed), EDGE_BITS[edge]);
+        match kind {
+            0 => random_matrix(rows, cols, bits, rng),
+            1 => low_rank(rows, cols, rank, bits, rng),
+            2 => IntMatrix::build(rows, cols, |_, _| random_integer(bits, rng) * i64::from(rng.random_ratio(1, 4))),
+            _ => {
+                let (cols, rank) = if kind == 3 { (cols, rank) } else { (rows, rows) };
+                let large = random_integer(bits, rng);
+                let factor = |_| large.pow(rng.random_range(0..2)) * [1, 1, 2, 3, 4, 6, 30][rng.random_range(0..7)];
+                let diagonal: Vec<Integer> = (0..rank).map(factor).collect();
+                planted(rows, cols, &diagonal, 2, rng)
+            }
+        }
+    })
+}
+
+/// Havas and Majewski's `[fₙ, fₙ₊₁, fₙ₊₂ − 1]`, on which Blankinship's multipliers are quadratic.
+pub(crate) fn fibonacci_vector(n: usize) -> [Integer; 3] {
+    let (a, b) = (0..n).fold((Integer::ZERO, Integer::ONE), |(a, b), _| (b.clone(), a + b));
+    [a.clone(), b.clone(), a + b - 1]
+}

@@ -2,6 +2,7 @@
 
 mod bindings;
 pub(crate) mod blas;
+mod bounded_rows;
 mod cleanup;
 pub(crate) mod flint;
 mod int_matrix;
@@ -11,6 +12,7 @@ mod integer_ops;
 mod number_theory;
 mod view;
 
+pub(crate) use bounded_rows::BoundedRows;
 pub use int_matrix::IntMatrix;
 pub use integer::Integer;
 pub(crate) use number_theory::is_prime;

@@ -1,0 +1,3 @@
+//! Hermite forms, kernels, saturation and integer solutions.
+
+pub(crate) mod elimination;
