@@ -10,8 +10,5 @@ char *openblas_get_config(void);
 void cblas_dgemm(int layout, int transpose_a, int transpose_b, int m, int n, int k, double alpha, const double *a,
                  int lda, const double *b, int ldb, double beta, double *c, int ldc);
 
-/* LAPACK, as OpenBLAS exports it: column-major, every argument by address. */
-void dgetrf_(const int *rows, const int *cols, double *a, const int *stride, int *swaps, int *info);
-
 /* src/ffi/shim.c */
 int unimod_shim_rounds_to_nearest(void);

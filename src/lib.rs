@@ -9,6 +9,7 @@ mod error;
 mod ffi;
 mod hermite;
 mod matrix;
+mod modular;
 #[allow(unsafe_code)]
 mod simd;
 #[cfg(test)]

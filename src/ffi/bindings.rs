@@ -21,13 +21,5 @@ unsafe extern "C" {
         c: *mut f64,
         ldc: ::std::os::raw::c_int,
     );
-    pub fn dgetrf_(
-        rows: *const ::std::os::raw::c_int,
-        cols: *const ::std::os::raw::c_int,
-        a: *mut f64,
-        stride: *const ::std::os::raw::c_int,
-        swaps: *mut ::std::os::raw::c_int,
-        info: *mut ::std::os::raw::c_int,
-    );
     pub fn unimod_shim_rounds_to_nearest() -> ::std::os::raw::c_int;
 }

@@ -5,8 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::{View, ViewMut, bindings};
 
-use cblas::{Diagonal, Layout, Transpose};
-pub(crate) use cblas::{Part, Side};
+use cblas::{Layout, Transpose};
 
 /// OpenBLAS takes 32-bit sizes, and on a bad one prints and returns with the output untouched.
 fn size(n: usize) -> c_int {
@@ -60,30 +59,15 @@ pub(crate) fn gemm(alpha: f64, a: Factor<'_>, b: Factor<'_>, beta: f64, c: ViewM
     unsafe { bindings::cblas_dgemm(layout, a.flag(), b.flag(), m, n, k, alpha, pa, lda, pb, ldb, beta, pc, ldc) }
 }
 
-/// `b = t·b` or `b = b·t`, where `t` is one triangle of a whole `n × n` matrix, and `b` is a whole
-/// `rows × cols` one. A lower triangle has ones on its diagonal.
-pub(crate) fn trmm(side: Side, part: Part, t: &[f64], b: &mut [f64], (rows, cols): (usize, usize)) {
-    let n = if matches!(side, Side::Left) { rows } else { cols };
-    assert!(t.len() == n * n && b.len() == rows * cols, "shapes do not match in a triangular product");
-    if b.is_empty() {
-        return;
+/// `y = a·x`, for a whole matrix `a` of `y.len()` rows and `x.len()` columns.
+pub(crate) fn gemv(a: &[f64], x: &[f64], y: &mut [f64]) {
+    assert_eq!(a.len(), x.len() * y.len(), "shapes do not match in a product");
+    y.fill(0.0);
+    if !a.is_empty() {
+        let (rows, cols) = (size(y.len()), size(x.len()));
+        // SAFETY: the slices have exactly the sizes passed, and none is empty.
+        unsafe { cblas::dgemv(Layout::RowMajor, Transpose::None, rows, cols, 1.0, a, cols, x, 1, 1.0, y, 1) }
     }
-    let diagonal = if matches!(part, Part::Lower) { Diagonal::Unit } else { Diagonal::Generic };
-    let [rows, cols, n] = [rows, cols, n].map(size);
-    // SAFETY: both slices have exactly the sizes passed, and neither is empty.
-    unsafe { cblas::dtrmm(Layout::RowMajor, side, part, Transpose::None, diagonal, rows, cols, 1.0, t, n, b, cols) }
-}
-
-/// LAPACK's LU with partial pivoting of the `n × n` matrix stored by columns in `a`. Step `i` swapped row
-/// `i` with the row at place `i` of the result.
-pub(crate) fn getrf(a: &mut [f64], n: usize) -> Vec<usize> {
-    assert_eq!(a.len(), n * n, "data does not fill the shape");
-    let (order, mut swaps, mut info) = (size(n), vec![0; n], 0);
-    if n > 0 {
-        // SAFETY: `a` has n² elements and `swaps` has n.
-        unsafe { bindings::dgetrf_(&order, &order, a.as_mut_ptr(), &order, swaps.as_mut_ptr(), &mut info) };
-    }
-    swaps.into_iter().map(|row| (row as usize).clamp(1, n) - 1).collect()
 }
 
 /// Whether the calling thread rounds to nearest.

@@ -18,5 +18,5 @@ pub use integer::Integer;
 pub(crate) use number_theory::is_prime;
 pub(crate) use view::{View, ViewMut};
 
-// Linked for its BLAS and LAPACK symbols.
+// Linked for its BLAS symbols.
 use openblas_src as _;

@@ -1,9 +1,11 @@
 //! Dense, sparse and packed matrices, and their norms.
 
 mod dense;
+pub(crate) mod digits;
 mod grid;
 mod rational;
 mod sparse;
+pub(crate) mod tiles;
 
 pub(crate) use dense::{MAX_DIMENSION, check_dimensions};
 pub(crate) use grid::{Grid, transpose_into};

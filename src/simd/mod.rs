@@ -1,6 +1,10 @@
 //! Vector loops, chosen at run time. Every level gives the same results as the portable one.
 
+mod residues;
+
 use std::fmt;
+
+pub(crate) use residues::{Reducer, nearest};
 
 /// A set of vector instructions that this CPU has. Only [`Level::best`] and the tests' list make the
 /// vector variants, which is what makes it sound to call code compiled for them.

@@ -1,0 +1,59 @@
+//! Floating-point products, cut into tiles for the threads and for cancelling.
+
+use crate::context::{Run, parallel};
+use crate::error::Result;
+use crate::ffi::ViewMut;
+use crate::ffi::blas::{self, Factor};
+use crate::tuning::{GEMM_TERM, LONGEST_UNCHECKED};
+
+/// Calls `tile(c', a', b')` on blocks `c'` that make up `c`, with the rows of `a` and the columns of `b`
+/// that belong to each.
+pub(crate) fn for_each_tile(
+    c: ViewMut<'_, f64>,
+    (a, b): (Factor<'_>, Factor<'_>),
+    run: &Run<'_>,
+    tile: &(impl Fn(ViewMut<'_, f64>, Factor<'_>, Factor<'_>) + Sync),
+) -> Result<()> {
+    let work = GEMM_TERM * c.rows() as f64 * c.cols() as f64 * a.shape().1 as f64;
+    let threads = parallel::width(work);
+    split(c, (a, b), threads * (work / LONGEST_UNCHECKED / threads as f64).ceil() as usize, work, run, tile)
+}
+
+fn split(
+    c: ViewMut<'_, f64>,
+    (a, b): (Factor<'_>, Factor<'_>),
+    parts: usize,
+    work: f64,
+    run: &Run<'_>,
+    tile: &(impl Fn(ViewMut<'_, f64>, Factor<'_>, Factor<'_>) + Sync),
+) -> Result<()> {
+    let (m, n, k) = (c.rows(), c.cols(), a.shape().1);
+    if parts <= 1 || m.max(n) < 32 {
+        tile(c, a, b);
+        return run.checkpoint();
+    }
+    let half = parts / 2;
+    let at = (m.max(n) * half / parts).next_multiple_of(8);
+    let ((first, second), factors) = match m >= n {
+        true => (c.split_rows(at), [(a.block(0..at, 0..k), b), (a.block(at..m, 0..k), b)]),
+        false => (c.split_cols(at), [(a, b.block(0..k, 0..at)), (a, b.block(0..k, at..n))]),
+    };
+    let (first, second) = parallel::join(
+        work,
+        || split(first, factors[0], half, work, run, tile),
+        || split(second, factors[1], parts - half, work, run, tile),
+    );
+    first.and(second)
+}
+
+/// `c = alpha·a·b + beta·c`, on all threads.
+pub(crate) fn gemm<'a>(
+    alpha: f64,
+    a: impl Into<Factor<'a>>,
+    b: impl Into<Factor<'a>>,
+    beta: f64,
+    c: ViewMut<'_, f64>,
+    run: &Run<'_>,
+) -> Result<()> {
+    for_each_tile(c, (a.into(), b.into()), run, &|c, a, b| blas::gemm(alpha, a, b, beta, c))
+}

@@ -1,0 +1,25 @@
+//! Linear algebra modulo an integer, blocked so that BLAS does the work.
+
+mod big_ring;
+mod float_ring;
+mod pluq;
+mod primes;
+mod product;
+mod reals;
+mod remainders;
+mod ring;
+mod rns;
+pub(crate) mod triangular;
+
+pub(crate) use big_ring::BigRing;
+pub(crate) use float_ring::FloatRing;
+pub(crate) use pluq::Pluq;
+pub(crate) use primes::Primes;
+pub(crate) use product::{floats, multiply};
+pub(crate) use reals::Reals;
+pub(crate) use remainders::{Remainders, map_images};
+pub(crate) use ring::{Arithmetic, Ring, with_ring};
+pub(crate) use rns::{Basis, Extension, Table};
+
+#[cfg(test)]
+mod tests;

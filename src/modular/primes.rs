@@ -1,0 +1,104 @@
+//! The primes that the modular algorithms work with.
+
+use std::collections::HashSet;
+
+use rand::RngExt;
+
+use super::FloatRing;
+use crate::context::{Rng, Run};
+use crate::error::{Error, Result};
+use crate::ffi::{Integer, is_prime};
+
+/// Below this, 256 products of residues add up exactly in a float, and `dgemm` works in slices of that depth anyway.
+const LARGEST: u32 = 11_863_000;
+const SMALLEST: u32 = 1 << 16;
+
+/// A source of distinct primes of up to 23.5 bits.
+pub(crate) enum Primes {
+    /// From the largest down, below this number. A certified result never depends on which primes were used.
+    Descending(u32),
+    Random(Box<Rng>, HashSet<u32>),
+}
+
+impl Primes {
+    /// A prime has about this many bits. For cost estimates.
+    pub(crate) const BITS: f64 = 23.49;
+    /// A random prime is above 2 to this power.
+    const RANDOM_BITS: u32 = 22;
+    /// There are more than 480,000 primes between 2²² and `LARGEST`, so with at most 200,000 drawn, each
+    /// new one is uniform over at least this many.
+    const RANDOM_POOL: f64 = 280_000.0;
+    const MAX_DRAWN: usize = 200_000;
+
+    pub(crate) fn descending() -> Self {
+        Self::Descending(LARGEST)
+    }
+
+    pub(crate) fn random(run: &Run<'_>) -> Self {
+        Self::Random(Box::new(run.rng()), HashSet::new())
+    }
+
+    /// Random primes if the caller allows Monte Carlo, and else the largest.
+    pub(crate) fn for_run(run: &Run<'_>) -> Self {
+        if run.options.monte_carlo { Self::random(run) } else { Self::descending() }
+    }
+
+    /// A bound on the probability that the next random prime divides a given nonzero integer of at most
+    /// `bits` bits. Such an integer has fewer than `bits/22` prime factors in the range.
+    pub(crate) fn chance_of_dividing(bits: f64) -> f64 {
+        (bits.max(1.0) / f64::from(Self::RANDOM_BITS) / Self::RANDOM_POOL).min(1.0)
+    }
+
+    pub(crate) fn next(&mut self) -> Result<FloatRing> {
+        let prime = match self {
+            Self::Descending(above) => {
+                (SMALLEST..*above).rfind(|&n| n % 2 == 1 && is_prime(n.into())).inspect(|&p| *above = p)
+            }
+            Self::Random(rng, drawn) => (drawn.len() < Self::MAX_DRAWN).then(|| {
+                loop {
+                    let n = rng.random_range(1 << Self::RANDOM_BITS..LARGEST) | 1;
+                    if is_prime(n.into()) && drawn.insert(n) {
+                        break n;
+                    }
+                }
+            }),
+        };
+        prime
+            .map(FloatRing::new)
+            .ok_or_else(|| Error::TooLarge("the result needs more word-size primes than there are".into()))
+    }
+
+    pub(crate) fn take(&mut self, count: usize) -> Result<Vec<FloatRing>> {
+        (0..count).map(|_| self.next()).collect()
+    }
+
+    /// The fewest further primes, none dividing `avoid`, whose product passes `2^bits`.
+    pub(crate) fn take_bits(&mut self, bits: f64, avoid: &Integer) -> Result<Vec<FloatRing>> {
+        let (mut rings, mut total) = (Vec::new(), 0.0);
+        while total <= bits.max(0.0) {
+            let ring = self.next()?;
+            if avoid.mod_word(ring.word().into()) != 0 {
+                // The margin is far above the rounding errors of the logarithm and of the sum.
+                total += f64::from(ring.word()).log2() - 1e-6;
+                rings.push(ring);
+            }
+        }
+        Ok(rings)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_pool_is_as_large_as_the_error_bounds_assume() {
+        let mut composite = vec![false; LARGEST as usize];
+        for p in (2..3500).filter(|&p| is_prime(p as u64)) {
+            (p * p..composite.len()).step_by(p).for_each(|n| composite[n] = true);
+        }
+        let count = composite[1 << Primes::RANDOM_BITS..].iter().filter(|&&composite| !composite).count();
+        assert!((count - Primes::MAX_DRAWN) as f64 >= Primes::RANDOM_POOL, "{count}");
+        assert_eq!(Primes::descending().next().unwrap().depth(), 256);
+    }
+}

@@ -1,0 +1,250 @@
+//! A residue number system whose conversions are matrix products.
+//!
+//! Residues are held a prime a row and a number a column.
+
+use std::sync::OnceLock;
+
+use super::{Arithmetic, FloatRing, Ring};
+use crate::context::{Run, parallel};
+use crate::error::Result;
+use crate::ffi::blas::{self, Factor};
+use crate::ffi::{Integer, View, ViewMut};
+use crate::matrix::{Grid, digits};
+use crate::simd::{nearest, vectorized};
+use crate::tuning::{CONVERSION_BLOCK, GEMM_TERM};
+
+/// Integers are cut into digits of this many bits, so that `DEPTH` products of a digit and a residue,
+/// each below 2⁴⁴·⁵, add up exactly. Products of two residues do so by the choice of the primes.
+const DIGIT_BITS: u32 = 22;
+const DEPTH: usize = 256;
+
+/// Cuts columns into blocks that stay in the cache.
+fn blocks<T>(mut view: ViewMut<'_, T>) -> impl Iterator<Item = (usize, ViewMut<'_, T>)> {
+    let mut parts = Vec::new();
+    while view.cols() > CONVERSION_BLOCK {
+        let (part, rest) = view.split_cols(CONVERSION_BLOCK);
+        parts.push(part);
+        view = rest;
+    }
+    (0..).step_by(CONVERSION_BLOCK).zip(parts.into_iter().chain([view]))
+}
+
+/// A list of integers, ready to be combined with many lists of small coefficients.
+pub(crate) struct Table(Grid<f64>);
+
+impl Table {
+    pub(crate) fn new(values: &[Integer]) -> Self {
+        let places = values.iter().map(Integer::bits).max().unwrap_or(0).div_ceil(DIGIT_BITS.into());
+        let mut table = Grid::zeros(values.len(), places as usize);
+        values.iter().enumerate().for_each(|(i, x)| digits::split(x, DIGIT_BITS, 0, table.row_mut(i)));
+        Self(table)
+    }
+
+    /// `Σᵢ coefficients[i][j]·values[i]` for each column `j`. Coefficients are at most 2²³ in magnitude, and
+    /// may have fewer rows than there are values, which are fewer than 2¹⁷.
+    fn combine_block(&self, coefficients: View<'_, f64>, out: &mut [Integer]) {
+        let (terms, places) = (coefficients.rows(), self.0.cols());
+        let (mut sums, mut earlier, mut limbs) = (Grid::zeros(out.len(), places), Vec::new(), Vec::new());
+        for first in (0..terms).step_by(DEPTH) {
+            if first > 0 {
+                earlier.resize(sums.data().len(), 0);
+                earlier.iter_mut().zip(sums.data()).for_each(|(total, &sum)| *total += sum as i64);
+            }
+            let slice = first..terms.min(first + DEPTH);
+            let (left, right) = (coefficients.block(slice.clone(), ..), self.0.view().block(slice, ..));
+            blas::gemm(1.0, Factor::transposed(left), right.into(), 0.0, sums.view_mut());
+        }
+        for (j, x) in out.iter_mut().enumerate() {
+            let last = sums.row(j).iter().map(|&sum| sum as i64);
+            *x = match earlier.is_empty() {
+                true => digits::join(last, DIGIT_BITS, &mut limbs),
+                false => digits::join(last.zip(&earlier[j * places..]).map(|(a, b)| a + b), DIGIT_BITS, &mut limbs),
+            };
+        }
+    }
+
+    /// Combines with `count` columns of coefficients, which `columns` supplies block by block.
+    pub(crate) fn combine(
+        &self,
+        count: usize,
+        columns: impl Fn(std::ops::Range<usize>) -> Grid<f64> + Sync + Send,
+        run: &Run<'_>,
+    ) -> Result<Vec<Integer>> {
+        let mut out = vec![Integer::ZERO; count];
+        let work = count as f64 * (30.0 + self.0.cols() as f64 * (2.0 + GEMM_TERM * self.0.rows() as f64));
+        parallel::try_map(work, out.chunks_mut(CONVERSION_BLOCK).enumerate(), |(block, out)| {
+            let first = block * CONVERSION_BLOCK;
+            self.combine_block(columns(first..first + out.len()).view(), out);
+            run.checkpoint()
+        })?;
+        Ok(out)
+    }
+}
+
+/// Distinct primes from [`Primes`](super::Primes), with product `M`.
+pub(crate) struct Basis {
+    rings: Vec<FloatRing>,
+    modulus: Integer,
+    /// `(M/pᵢ)⁻¹ mod pᵢ`.
+    weights: OnceLock<Vec<f64>>,
+    /// The `M/pᵢ`, and then `−M`.
+    table: OnceLock<Table>,
+}
+
+impl Basis {
+    pub(crate) fn new(rings: Vec<FloatRing>) -> Self {
+        assert!(rings.iter().all(|ring| ring.depth() >= DEPTH && ring.word() > 1 << 14), "not a basis prime");
+        assert!(rings.len() < 1 << 17, "too many primes for one basis");
+        let modulus = rings.iter().map(FloatRing::word).product();
+        Self { rings, modulus, weights: OnceLock::new(), table: OnceLock::new() }
+    }
+
+    pub(crate) fn rings(&self) -> &[FloatRing] {
+        &self.rings
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.rings.len()
+    }
+
+    pub(crate) fn modulus(&self) -> &Integer {
+        &self.modulus
+    }
+
+    /// The residues of the entries of `a`, taken row after row.
+    pub(crate) fn residues(&self, a: View<'_, Integer>, run: &Run<'_>) -> Result<Grid<f64>> {
+        let (count, places) = (a.rows() * a.cols(), a.max_bits().div_ceil(DIGIT_BITS.into()) as usize);
+        let mut powers = Grid::zeros(self.len(), places.min(DEPTH) + 1);
+        powers.view_mut().into_rows().for_each(|row| row[0] = 1.0);
+        for place in 1..powers.cols() {
+            for (i, ring) in self.rings.iter().enumerate() {
+                powers[(i, place)] = ring.reduce(powers[(i, place - 1)] * f64::from(1 << DIGIT_BITS));
+            }
+        }
+        let mut out = Grid::zeros(self.len(), count);
+        let work = count as f64 * (places as f64 + self.len() as f64 * (1.0 + GEMM_TERM * places as f64));
+        parallel::try_map(work, blocks(out.view_mut()).filter(|_| count > 0), |(first, out)| {
+            let rows = (first / a.cols()..a.rows()).map(|i| &a.row(i)[first.saturating_sub(i * a.cols())..]);
+            let mut entries = Vec::with_capacity(out.cols());
+            for row in rows.take(out.cols().div_ceil(a.cols()) + 1) {
+                entries.extend(&row[..row.len().min(out.cols() - entries.len())]);
+            }
+            self.reduce_block(&entries, powers.view(), out);
+            run.checkpoint()
+        })?;
+        Ok(out)
+    }
+
+    /// Multiplies the digits by the `powers` of their base, by Horner's rule over slices of `DEPTH` digits.
+    fn reduce_block(&self, entries: &[&Integer], powers: View<'_, f64>, mut out: ViewMut<'_, f64>) {
+        let word = |x: &Integer| x.small().filter(|x| x.abs() < 1 << 52);
+        if entries.iter().all(|x| word(x).is_some()) {
+            let floats: Vec<f64> = entries.iter().map(|x| word(x).unwrap_or(0) as f64).collect();
+            for (ring, row) in self.rings.iter().zip(out.into_rows()) {
+                row.copy_from_slice(&floats);
+                ring.reduce_all(row);
+            }
+            return;
+        }
+        let places = entries.iter().map(|x| x.bits()).max().unwrap_or(0).div_ceil(DIGIT_BITS.into()) as usize;
+        let mut slice = Grid::zeros(entries.len(), places.min(DEPTH));
+        for first in (0..places).step_by(DEPTH).rev() {
+            let width = DEPTH.min(places - first);
+            entries
+                .iter()
+                .enumerate()
+                .for_each(|(j, x)| digits::split(x, DIGIT_BITS, first, &mut slice.row_mut(j)[..width]));
+            let digits = Factor::transposed(slice.view().block(.., ..width));
+            blas::gemm(1.0, powers.block(.., ..width).into(), digits, 1.0, out.reborrow());
+            for (i, (ring, row)) in self.rings.iter().zip(out.reborrow().into_rows()).enumerate() {
+                ring.reduce_all(row);
+                if first > 0 {
+                    ring.scale(row, &powers[(i, DEPTH)]);
+                }
+            }
+        }
+    }
+
+    /// For each number, the coefficients `yᵢ` and last `α` of the representative `Σ yᵢ·M/pᵢ − α·M`.
+    ///
+    /// `α` is the nearest integer to a float sum of the `yᵢ/pᵢ`. With fewer than 2¹⁷ terms that sum is off by
+    /// less than 2⁻²⁰, so the representative is at most `(1/2 + 2⁻²⁰)·M`, and is the number itself if that
+    /// is below `(1/2 − 2⁻²⁰)·M`.
+    fn coefficients(&self, residues: View<'_, f64>) -> Grid<f64> {
+        let mut out = Grid::zeros(self.len() + 1, residues.cols());
+        let (scaled, mut last) = out.view_mut().split_rows(self.len());
+        let (sums, weights) = (last.row_mut(0), self.weights.get_or_init(|| self.cofactor_inverses()));
+        vectorized(
+            #[inline(always)]
+            || {
+                for (((ring, &weight), from), to) in
+                    self.rings.iter().zip(weights).zip(residues.iter_rows()).zip(scaled.into_rows())
+                {
+                    let reducer = ring.reducer();
+                    for ((y, &x), sum) in to.iter_mut().zip(from).zip(sums.iter_mut()) {
+                        *y = reducer.reduce(x * weight);
+                        *sum += *y * reducer.reciprocal;
+                    }
+                }
+                sums.iter_mut().for_each(|sum| *sum = nearest(*sum));
+            },
+        );
+        out
+    }
+
+    fn cofactor_inverses(&self) -> Vec<f64> {
+        let inverse = |ring: &FloatRing| {
+            let p = u64::from(ring.word());
+            ring.inverse(&ring.reduce((self.modulus.mod_word(p * p) / p) as f64)).expect("the primes are distinct")
+        };
+        self.rings.iter().map(inverse).collect()
+    }
+
+    /// The `M/pᵢ`, and then `−M`.
+    fn multipliers(&self) -> Vec<Integer> {
+        self.rings.iter().map(|ring| self.modulus.div_exact(&ring.modulus())).chain([-&self.modulus]).collect()
+    }
+
+    /// The integers with these residues, as [`Self::coefficients`] chooses them.
+    pub(crate) fn integers(&self, residues: View<'_, f64>, run: &Run<'_>) -> Result<Vec<Integer>> {
+        if self.len() == 1 {
+            return Ok(residues.row(0).iter().map(|&x| (x as i64).into()).collect());
+        }
+        let table = self.table.get_or_init(|| Table::new(&self.multipliers()));
+        table.combine(residues.cols(), |columns| self.coefficients(residues.block(.., columns)), run)
+    }
+}
+
+/// Base extension: from residues in one basis to those of the same representative in another.
+pub(crate) struct Extension(Grid<f64>);
+
+impl Extension {
+    pub(crate) fn new(from: &Basis, to: &Basis, run: &Run<'_>) -> Result<Self> {
+        to.residues(View::new(&from.multipliers(), 1, from.len() + 1), run).map(Self)
+    }
+
+    /// The representative is the one that [`Basis::integers`] gives.
+    pub(crate) fn apply(&self, from: &Basis, to: &Basis, residues: View<'_, f64>, run: &Run<'_>) -> Result<Grid<f64>> {
+        let mut out = Grid::zeros(to.len(), residues.cols());
+        let work = residues.cols() as f64 * ((from.len() + to.len()) as f64 + GEMM_TERM * self.0.data().len() as f64);
+        parallel::try_map(work, blocks(out.view_mut()), |(first, mut out)| {
+            let residues = residues.block(.., first..first + out.cols());
+            if from.len() == 1 {
+                for (ring, row) in to.rings.iter().zip(out.into_rows()) {
+                    row.copy_from_slice(residues.row(0));
+                    ring.reduce_all(row);
+                }
+                return Ok(());
+            }
+            let coefficients = from.coefficients(residues);
+            for first in (0..coefficients.rows()).step_by(DEPTH) {
+                let slice = first..coefficients.rows().min(first + DEPTH);
+                let (left, right) = (self.0.view().block(.., slice.clone()), coefficients.view().block(slice, ..));
+                blas::gemm(1.0, left.into(), right.into(), 1.0, out.reborrow());
+                to.rings.iter().zip(out.reborrow().into_rows()).for_each(|(ring, row)| ring.reduce_all(row));
+            }
+            run.checkpoint()
+        })?;
+        Ok(out)
+    }
+}
