@@ -52,21 +52,53 @@ impl RationalMatrix {
     pub fn into_parts(self) -> (IntMatrix, Integer) {
         (self.numerators, self.denominator)
     }
+
+    /// Prepares to spell each entry in its own lowest terms, calling `checkpoint` along the way.
+    pub(crate) fn fractions<E: Send>(&self, checkpoint: impl Fn() -> Result<(), E> + Sync) -> Result<Fractions<'_>, E> {
+        // A factor that any entry shares with the denominator divides the product of the entries. That takes
+        // one long gcd for the whole matrix, and leaves a short one for each entry.
+        let denominator = &self.denominator;
+        let times = |product: Integer, x: &Integer| checkpoint().map(|()| (product * x).modulo(denominator));
+        let products = parallel::map(50.0 * self.numerators.words() as f64, self.numerators.iter_rows(), |row| {
+            let mut nonzero = row.iter().filter(|x| !x.is_zero());
+            let first = nonzero.next().map_or(Integer::ONE, Integer::clone);
+            nonzero.try_fold(first, times)
+        });
+        let shared = products.into_iter().try_fold(Integer::ONE, |product, x| times(product, &x?))?.gcd(denominator);
+        Ok(Fractions { denominator, shared, whole: format!("/{denominator}") })
+    }
+}
+
+pub(crate) struct Fractions<'a> {
+    denominator: &'a Integer,
+    shared: Integer,
+    whole: String,
+}
+
+impl Fractions<'_> {
+    /// Appends the entry that has this numerator.
+    pub(crate) fn push(&self, numerator: &Integer, text: &mut Vec<u8>) {
+        let common = if numerator.is_zero() { self.denominator.clone() } else { numerator.gcd(&self.shared) };
+        numerator.div_exact(&common).write_decimal(text);
+        if common == *self.denominator {
+            return;
+        }
+        if common.is_one() {
+            return text.extend_from_slice(self.whole.as_bytes());
+        }
+        text.push(b'/');
+        self.denominator.div_exact(&common).write_decimal(text);
+    }
 }
 
 impl fmt::Display for RationalMatrix {
     /// A row a line, each entry in its own lowest terms: `1/2 -3 0`.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // A factor that any entry shares with the denominator divides the product of the entries. That takes
-        // one long gcd for the whole matrix, and leaves a short one for each entry.
-        let d = &self.denominator;
-        let nonzero = self.numerators.entries().filter(|x| !x.is_zero());
-        let shared = nonzero.fold(Integer::ONE, |product, x| (product * x).modulo(d)).gcd(d);
-        let whole = format!("/{d}");
-        write_rows(&self.numerators, f, |x, f| match if x.is_zero() { d.clone() } else { x.gcd(&shared) } {
-            common if common == *d => write!(f, "{}", x.div_exact(d)),
-            common if common.is_one() => write!(f, "{x}{whole}"),
-            common => write!(f, "{}/{}", x.div_exact(&common), d.div_exact(&common)),
+        let fractions = self.fractions(|| Ok(()))?;
+        write_rows(&self.numerators, f, |x, f| {
+            let mut text = Vec::new();
+            fractions.push(x, &mut text);
+            f.write_str(&String::from_utf8_lossy(&text))
         })
     }
 }
