@@ -8,6 +8,7 @@ mod error;
 #[allow(unsafe_code)]
 mod ffi;
 mod hermite;
+pub mod io;
 mod matrix;
 mod modular;
 #[allow(unsafe_code)]

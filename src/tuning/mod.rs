@@ -3,5 +3,7 @@
 //! Times are nanoseconds on one core of an AMD EPYC (Zen 3, AVX2).
 
 mod dense;
+mod io;
 
 pub(crate) use dense::*;
+pub(crate) use io::*;

@@ -1,0 +1,65 @@
+//! A matrix in whichever storage suits its density.
+
+use crate::context::Run;
+use crate::error::Result;
+use crate::tuning::{SPARSE_INPUT_DENSITY, SPARSE_INPUT_MIN_CELLS};
+use crate::{IntMatrix, SparseMatrix};
+
+/// A matrix as it was read: sparse if it is large and mostly zeros, whatever its format was.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Matrix {
+    /// Every entry is stored.
+    Dense(IntMatrix),
+    /// Only the nonzero entries are stored.
+    Sparse(SparseMatrix),
+}
+
+impl Matrix {
+    /// The numbers of rows and columns.
+    pub fn shape(&self) -> (usize, usize) {
+        match self {
+            Self::Dense(a) => a.shape(),
+            Self::Sparse(a) => a.shape(),
+        }
+    }
+
+    /// The matrix in dense storage. It fails if that would not fit in memory.
+    pub fn into_dense(self) -> Result<IntMatrix> {
+        match self {
+            Self::Dense(a) => Ok(a),
+            Self::Sparse(a) => a.to_dense(),
+        }
+    }
+
+    /// The matrix in sparse storage.
+    pub fn into_sparse(self) -> SparseMatrix {
+        match self {
+            Self::Dense(a) => SparseMatrix::from(&a),
+            Self::Sparse(a) => a,
+        }
+    }
+
+    /// As [`Self::into_dense`], within the run's memory limit.
+    pub(super) fn densified(self, run: &Run<'_>) -> Result<IntMatrix> {
+        let (rows, cols) = self.shape();
+        run.reserve(8.0 * rows as f64 * cols as f64)?;
+        self.into_dense()
+    }
+
+    /// The same matrix in the storage that suits it.
+    pub(super) fn by_density(self, run: &Run<'_>) -> Result<Self> {
+        let limit = sparse_limit(self.shape());
+        let is_sparse = match &self {
+            Self::Dense(a) => a.entries().filter(|x| !x.is_zero()).take(limit).count() < limit,
+            Self::Sparse(a) => a.nonzeros() < limit,
+        };
+        Ok(if is_sparse { Self::Sparse(self.into_sparse()) } else { Self::Dense(self.densified(run)?) })
+    }
+}
+
+/// A matrix of this shape is kept sparse if it has fewer nonzero entries than this.
+pub(super) fn sparse_limit((rows, cols): (usize, usize)) -> usize {
+    let cells = rows as f64 * cols as f64;
+    if cells < SPARSE_INPUT_MIN_CELLS { 0 } else { (cells * SPARSE_INPUT_DENSITY) as usize }
+}

@@ -1,0 +1,19 @@
+//! The limits on input. `docs/formats.md` states them.
+
+/// Rows or columns.
+pub(super) const MAX_DIMENSION: usize = 1 << 28;
+
+/// Characters in one entry. Converting this many digits takes under a second, so cancelling stays prompt.
+pub(super) const MAX_ENTRY_LENGTH: usize = 10_000_000;
+
+/// The exponent in `1e5`, of either sign.
+pub(super) const MAX_EXPONENT: u32 = 10_000;
+
+/// Bytes in one line of a table, which is held whole.
+pub(super) const MAX_LINE_LENGTH: usize = 1 << 30;
+
+/// Lines of title and header above a matrix.
+pub(super) const MAX_HEADING_LINES: usize = 20;
+
+/// Bytes that gzipped input may unpack to, unless the caller says otherwise.
+pub(super) const DEFAULT_MAX_UNZIPPED: u64 = 16_000_000_000;

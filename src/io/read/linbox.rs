@@ -1,0 +1,102 @@
+//! The formats that start with `rows cols`: SMS, LinBox's sparse rows, and FLINT's and LinBox's dense one.
+
+use super::digits::digit_run;
+use super::entries::{Entries, Triples};
+use super::matrix_market::has_next;
+use super::scanner::Scanner;
+use super::text::words;
+use crate::IntMatrix;
+use crate::error::Result;
+use crate::io::{Format, Matrix};
+
+/// The format that a line `rows cols LETTER` announces.
+pub(super) fn announced(line: &[u8]) -> Option<Format> {
+    let mut words = words(line);
+    let mut number = || words.next().filter(|word| digit_run(word) == word.len());
+    number().and(number())?;
+    lettered(words.next()?)
+}
+
+fn lettered(word: &[u8]) -> Option<Format> {
+    match word {
+        [letter] if b"MIRPmirp".contains(letter) => Some(Format::Sms),
+        b"S" | b"s" => Some(Format::SparseRows),
+        _ => None,
+    }
+}
+
+fn header(scanner: &mut Scanner<'_>, format: Format, letter: &str) -> Result<(usize, usize)> {
+    scanner.at_file_end()?;
+    let shape = scanner.shape()?;
+    scanner.at_line_end()?;
+    let length = scanner.word(b"")?;
+    if lettered(&scanner.window()[..length]) != Some(format) {
+        return Err(scanner.expected(letter));
+    }
+    scanner.advance(length);
+    Ok(shape)
+}
+
+pub(super) fn read_sms(scanner: &mut Scanner<'_>) -> Result<Matrix> {
+    let (rows, cols) = header(scanner, Format::Sms, "the letter M")?;
+    let mut triples = Triples::new(scanner.run);
+    loop {
+        scanner.end_line()?;
+        scanner.plain_lines(|triple| triples.push_short((rows, cols), triple))?;
+        if scanner.at_file_end()? {
+            return Err(scanner.error("the file is truncated: its last line should be 0 0 0"));
+        }
+        let length = scanner.word(b"")?;
+        if &scanner.window()[..length] == b"0" {
+            break;
+        }
+        let i = scanner.natural("a row index", 1..rows + 1, b"")?;
+        let j = scanner.natural("a column index", 1..cols + 1, b"")?;
+        scanner.at_line_end()?;
+        scanner.entry(b"", &mut triples.values)?;
+        triples.positions.push((i as u32 - 1, j as u32 - 1));
+    }
+    let place = scanner.here();
+    for _ in 0..3 {
+        if scanner.at_line_end()? {
+            return Err(scanner.expected("the rest of 0 0 0"));
+        }
+        let wrong = |_| place.error("a row index is out of range: they start at 1, and only the closing 0 0 0 has a 0");
+        scanner.natural("0", 0..1, b"").map_err(wrong)?;
+    }
+    if !scanner.at_file_end()? {
+        return Err(scanner.expected("nothing after 0 0 0"));
+    }
+    triples.finish((rows, cols), None)
+}
+
+pub(super) fn read_sparse_rows(scanner: &mut Scanner<'_>) -> Result<Matrix> {
+    let (rows, cols) = header(scanner, Format::SparseRows, "the letter S")?;
+    let mut triples = Triples::new(scanner.run);
+    for i in 0..rows {
+        if scanner.at_file_end()? {
+            return Err(scanner.error(format!("the file is truncated: it has {i} of the {rows} rows in its header")));
+        }
+        for _ in 0..scanner.natural("the number of entries in a row", 0..cols + 1, b"")? {
+            scanner.at_file_end()?;
+            let j = scanner.natural("a column index", 0..cols, b"")?;
+            scanner.at_file_end()?;
+            scanner.entry(b"", &mut triples.values)?;
+            triples.positions.push((i as u32, j as u32));
+        }
+    }
+    if !scanner.at_file_end()? {
+        return Err(scanner.expected("nothing after the last row"));
+    }
+    triples.finish((rows, cols), None)
+}
+
+pub(super) fn read_dense(scanner: &mut Scanner<'_>) -> Result<Matrix> {
+    scanner.at_file_end()?;
+    let (rows, cols) = scanner.shape()?;
+    let mut entries = Entries::new(8, scanner.run);
+    while has_next(scanner, entries.len(), rows * cols)? {
+        scanner.entry(b"", &mut entries)?;
+    }
+    Ok(Matrix::Dense(IntMatrix::from_storage(rows, cols, entries.finish()?)))
+}

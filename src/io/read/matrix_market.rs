@@ -1,0 +1,149 @@
+//! Matrix Market (Boisvert, Pozo and Remington, 1996).
+
+use std::cmp::Ordering;
+
+use super::entries::{Entries, Triples, from_columns};
+use super::scanner::Scanner;
+use super::text::{self, quoted};
+use crate::IntMatrix;
+use crate::error::Result;
+use crate::io::Matrix;
+
+struct Header {
+    shape: (usize, usize),
+    pattern: bool,
+    /// The sign by which the triangle that is stored gives the other.
+    mirror: Option<i8>,
+}
+
+/// Whether the text starts with the banner, which some writers give a single `%`.
+pub(super) fn is_banner(text: &[u8]) -> bool {
+    let name = text.strip_prefix(b"%%").or(text.strip_prefix(b"%")).and_then(|rest| rest.get(..12));
+    name.is_some_and(|name| name.eq_ignore_ascii_case(b"MatrixMarket"))
+}
+
+pub(super) fn read(scanner: &mut Scanner<'_>) -> Result<Matrix> {
+    if !is_banner(scanner.peek()?) {
+        return Err(scanner.expected("the banner %%MatrixMarket"));
+    }
+    let length = scanner.word(b"")?;
+    scanner.advance(length);
+    keyword(scanner, &["matrix"])?;
+    let coordinate = keyword(scanner, &["array", "coordinate"])? == "coordinate";
+    let fields = ["integer", "real", "double", "unsigned-integer", "pattern"];
+    let pattern = keyword(scanner, &fields[..4 + usize::from(coordinate)])? == "pattern";
+    let mirror = match keyword(scanner, &["general", "symmetric", "skew-symmetric", "hermitian"])? {
+        "general" => None,
+        "skew-symmetric" => Some(-1),
+        _ => Some(1),
+    };
+    scanner.end_line()?;
+    scanner.at_file_end()?;
+    let (place, (rows, cols)) = (scanner.here(), scanner.shape()?);
+    if mirror.is_some() && rows != cols {
+        return Err(place.error(format!("a matrix with a symmetry must be square, but this one is {rows}×{cols}")));
+    }
+    let header = Header { shape: (rows, cols), pattern, mirror };
+    if coordinate { read_coordinates(scanner, &header) } else { read_array(scanner, &header).map(Matrix::Dense) }
+}
+
+fn keyword(scanner: &mut Scanner<'_>, choices: &[&'static str]) -> Result<&'static str> {
+    scanner.at_line_end()?;
+    let length = scanner.word(b"")?;
+    let word = &scanner.window()[..length];
+    let Some(choice) = choices.iter().find(|choice| choice.as_bytes().eq_ignore_ascii_case(word)) else {
+        return Err(scanner.expected(&choices.join(" or ")));
+    };
+    scanner.advance(length);
+    Ok(choice)
+}
+
+/// Whether another entry follows. The file must end exactly when `count` have been `found`.
+pub(super) fn has_next(scanner: &mut Scanner<'_>, found: usize, count: usize) -> Result<bool> {
+    let cause = match (scanner.at_file_end()?, found < count) {
+        (true, true) => format!("the file is truncated: it has {} of the {count} in its header", text::entries(found)),
+        (false, false) => {
+            let length = scanner.word(b"")?;
+            format!("{} comes after the {} in the header", quoted(&scanner.window()[..length]), text::entries(count))
+        }
+        (_, more) => return Ok(more),
+    };
+    Err(scanner.error(cause))
+}
+
+fn read_array(scanner: &mut Scanner<'_>, header: &Header) -> Result<IntMatrix> {
+    let ((rows, cols), run) = (header.shape, scanner.run);
+    let count = match header.mirror {
+        None => rows * cols,
+        Some(1) => rows * (rows + 1) / 2,
+        Some(_) => rows * rows.saturating_sub(1) / 2,
+    };
+    scanner.end_line()?;
+    // The other triangle will take twice the room of this one, and a copy of its limbs.
+    let mut entries = Entries::new(if header.mirror.is_some() { 24 } else { 8 }, run);
+    loop {
+        scanner.plain_lines(|[value]| Ok(entries.len() < count && entries.push_short(value).map(|()| true)?))?;
+        if !has_next(scanner, entries.len(), count)? {
+            break;
+        }
+        scanner.entry(b"", &mut entries)?;
+        if !scanner.at_line_end()? {
+            let line = scanner.here().line;
+            scanner.note("order", line, || "entries that share a line are still read column after column".into());
+        }
+        scanner.eat(b"\n")?;
+    }
+    let values = entries.finish()?;
+    let Some(sign) = header.mirror else { return from_columns(rows, cols, values, run) };
+    let mut a = IntMatrix::zeros(rows, cols)?;
+    let triangle = (0..cols).flat_map(|j| (j + usize::from(sign < 0)..rows).map(move |i| (i, j)));
+    for ((i, j), value) in triangle.zip(values) {
+        a[(j, i)] = if sign < 0 { -&value } else { value.clone() };
+        a[(i, j)] = value;
+    }
+    Ok(a)
+}
+
+fn read_coordinates(scanner: &mut Scanner<'_>, header: &Header) -> Result<Matrix> {
+    let (rows, cols) = header.shape;
+    let count = scanner.natural("the number of entries", 0..10usize.pow(18), b"")?;
+    scanner.end_line()?;
+    let mut triples = Triples::new(scanner.run);
+    // With a symmetry, the side of the diagonal that the entries are on, once one has been seen.
+    let mut side = None;
+    loop {
+        let mut take = |[i, j, value]: [i64; 3]| {
+            let usual = header.mirror.is_none_or(|sign| side == Some(i.cmp(&j)) || i == j && sign > 0);
+            Ok(usual && triples.positions.len() < count && triples.push_short(header.shape, [i, j, value])?)
+        };
+        match header.pattern {
+            true => scanner.plain_lines(|[i, j]| take([i, j, 1]))?,
+            false => scanner.plain_lines(take)?,
+        }
+        if !has_next(scanner, triples.positions.len(), count)? {
+            return triples.finish(header.shape, header.mirror);
+        }
+        let place = header.mirror.map(|_| scanner.here());
+        let i = scanner.natural("a row index", 1..rows + 1, b"")?;
+        let j = scanner.natural("a column index", 1..cols + 1, b"")?;
+        scanner.at_line_end()?;
+        match header.pattern {
+            true => triples.values.push_short(1)?,
+            false => scanner.entry(b"", &mut triples.values)?,
+        }
+        let is_zero = i == j && triples.values.short(triples.positions.len()) == Some(0);
+        match (place, i.cmp(&j)) {
+            (Some(place), Ordering::Equal) if header.mirror == Some(-1) && !is_zero => {
+                return Err(place.error("a skew-symmetric matrix has only zeros on its diagonal"));
+            }
+            (Some(place), this) if this.is_ne() && *side.get_or_insert(this) != this => {
+                return Err(
+                    place.error("there are entries on both sides of the diagonal, so the banner must say general")
+                );
+            }
+            _ => {}
+        }
+        triples.positions.push((i as u32 - 1, j as u32 - 1));
+        scanner.end_line()?;
+    }
+}

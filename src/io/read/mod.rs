@@ -1,0 +1,169 @@
+//! The reader: its settings, and the choice of a parser.
+
+mod digits;
+mod entries;
+mod limits;
+mod linbox;
+mod matrix_market;
+mod number;
+mod scanner;
+mod source;
+mod text;
+
+use std::io::Read;
+
+use self::scanner::Scanner;
+use super::{Format, Matrix};
+use crate::context::Run;
+use crate::error::{Error, Result};
+use crate::{IntMatrix, Options};
+
+/// Reads a matrix or a list of facets from text in any [`Format`], gzipped or not.
+///
+/// Text that could mean two things is an [`Error::Parse`] that names the setting which settles it. The name is that
+/// of the tool's option: `--skip-lines` stands for [`skip_lines`](Self::skip_lines), and so on.
+///
+/// ```
+/// use unimod::io::{Format, Reader};
+///
+/// let text = "2 2\n1 2\n3 4\n".as_bytes();
+/// assert!(Reader::new().read(text).is_err());
+/// assert_eq!(Reader::new().format(Format::Table).read(text)?.value().shape(), (3, 2));
+/// assert_eq!(Reader::new().format(Format::Flint).read(text)?.value().shape(), (2, 2));
+/// # Ok::<(), unimod::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Reader {
+    format: Option<Format>,
+    skip_lines: Option<usize>,
+    skip_columns: Option<usize>,
+    separator: Option<char>,
+    decimal_mark: Option<char>,
+    exact_exponents: bool,
+    max_unzipped: u64,
+    options: Options,
+}
+
+impl Default for Reader {
+    fn default() -> Self {
+        Self {
+            format: None,
+            skip_lines: None,
+            skip_columns: None,
+            separator: None,
+            decimal_mark: None,
+            exact_exponents: false,
+            max_unzipped: limits::DEFAULT_MAX_UNZIPPED,
+            options: Options::new(),
+        }
+    }
+}
+
+impl Reader {
+    /// A reader that detects everything from the content.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads this format only.
+    pub fn format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// Skips exactly this many lines at the top, and takes no other for a title or a header.
+    pub fn skip_lines(self, lines: usize) -> Self {
+        Self { skip_lines: Some(lines), ..self }
+    }
+
+    /// Skips exactly this many columns at the left of a table, and takes no other for labels.
+    pub fn skip_columns(self, columns: usize) -> Self {
+        Self { skip_columns: Some(columns), ..self }
+    }
+
+    /// Splits the lines of a table at this ASCII mark or tab. A space stands for any run of blanks.
+    pub fn separator(self, separator: char) -> Self {
+        Self { separator: Some(separator), ..self }
+    }
+
+    /// Names the decimal mark, `'.'` or `','`. The other may then group thousands.
+    pub fn decimal_mark(self, mark: char) -> Self {
+        Self { decimal_mark: Some(mark), ..self }
+    }
+
+    /// Takes a number such as `1.23457E+17` as exact. By default it is refused, since it looks rounded.
+    pub fn exact_exponents(self, exact_exponents: bool) -> Self {
+        Self { exact_exponents, ..self }
+    }
+
+    /// Refuses gzipped input that unpacks to more than this many bytes. The default is 16 GB.
+    pub fn max_unzipped(self, bytes: u64) -> Self {
+        Self { max_unzipped: bytes, ..self }
+    }
+
+    /// Follows these options for threads, memory and cancelling.
+    pub fn options(self, options: &Options) -> Self {
+        Self { options: options.clone(), ..self }
+    }
+
+    /// Reads a matrix, into the storage that suits its density. The input needs no buffer.
+    pub fn read(&self, mut input: impl Read) -> Result<Parsed<Matrix>> {
+        self.scan(&mut input, |scanner| matrix(scanner)?.by_density(scanner.run))
+    }
+
+    /// Reads a matrix into dense storage.
+    pub fn read_dense(&self, mut input: impl Read) -> Result<Parsed<IntMatrix>> {
+        self.scan(&mut input, |scanner| matrix(scanner)?.densified(scanner.run))
+    }
+
+    fn scan<T>(&self, input: &mut dyn Read, parse: fn(&mut Scanner<'_>) -> Result<T>) -> Result<Parsed<T>> {
+        let is_separator = |c: char| matches!(c, ' ' | '\t') || c.is_ascii_punctuation() && !"+-.\"\\".contains(c);
+        if let Some(c) = self.separator.filter(|&c| !is_separator(c)) {
+            return Err(Error::invalid(format!("{c:?} cannot separate numbers")));
+        }
+        if let Some(c) = self.decimal_mark.filter(|c| !matches!(c, '.' | ',')) {
+            return Err(Error::invalid(format!("the decimal mark is a point or a comma, not {c:?}")));
+        }
+        let run = Run::new(&self.options);
+        let _step = run.step("reading");
+        let mut scanner = Scanner::new(Box::new(input), self, &run)?;
+        let value = parse(&mut scanner)?;
+        Ok(Parsed { value, notes: scanner.into_notes() })
+    }
+}
+
+fn matrix(scanner: &mut Scanner<'_>) -> Result<Matrix> {
+    let end = scanner.line_end(0)?;
+    match scanner.reader.format.or(linbox::announced(&scanner.window()[..end])) {
+        Some(Format::Sms) => linbox::read_sms(scanner),
+        Some(Format::SparseRows) => linbox::read_sparse_rows(scanner),
+        Some(Format::Flint) => linbox::read_dense(scanner),
+        _ => matrix_market::read(scanner),
+    }
+}
+
+/// What was read, and what the reader skipped or assumed on the way.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Parsed<T> {
+    value: T,
+    notes: Vec<String>,
+}
+
+impl<T> Parsed<T> {
+    /// What was read.
+    pub fn value(&self) -> &T {
+        &self.value
+    }
+
+    /// What was read, without the notes.
+    pub fn into_value(self) -> T {
+        self.value
+    }
+
+    /// A line for each title, header or column of labels that was skipped, and for each assumption made.
+    /// Show them to whoever brought the file.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}

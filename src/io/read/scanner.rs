@@ -1,0 +1,320 @@
+//! A window that slides over the text, and knows its line and column.
+
+use std::io::{self, ErrorKind, Read};
+
+use super::Reader;
+use super::digits::short_integer;
+use super::entries::Entries;
+use super::limits::{MAX_DIMENSION, MAX_ENTRY_LENGTH, MAX_LINE_LENGTH};
+use super::number::{self, Spelling};
+use super::source::{self, Source};
+use super::text::{Place, blank_length, quoted, starts_comment, word_length};
+use crate::context::Run;
+use crate::error::{Error, Result};
+
+/// The window's first size, which fits the second-level cache.
+const WINDOW: usize = 1 << 16;
+
+/// Enough to tell any blank, comment or keyword from its start.
+const LOOKAHEAD: usize = 32;
+
+pub(super) struct Scanner<'a> {
+    source: Option<Source<'a>>,
+    /// The unread text is `buffer[start..end]`, with every kind of line break turned into `\n`.
+    buffer: Vec<u8>,
+    start: usize,
+    end: usize,
+    after_carriage_return: bool,
+    /// The place of `buffer[counted]`. Lines are counted only when asked for or about to be dropped.
+    place: Place,
+    counted: usize,
+    notes: Vec<(&'static str, String)>,
+    pub(super) reader: &'a Reader,
+    pub(super) run: &'a Run<'a>,
+}
+
+impl<'a> Scanner<'a> {
+    pub(super) fn new(input: Source<'a>, reader: &'a Reader, run: &'a Run<'a>) -> Result<Self> {
+        let source = Some(source::open(input, reader.max_unzipped).map_err(|error| placed(error, Place::START))?);
+        let (buffer, place, notes) = (vec![0; WINDOW], Place::START, Vec::new());
+        Ok(Self {
+            source,
+            buffer,
+            start: 0,
+            end: 0,
+            after_carriage_return: false,
+            place,
+            counted: 0,
+            notes,
+            reader,
+            run,
+        })
+    }
+
+    /// The unread text that is in the window.
+    #[inline]
+    pub(super) fn window(&self) -> &[u8] {
+        &self.buffer[self.start..self.end]
+    }
+
+    #[inline]
+    pub(super) fn advance(&mut self, length: usize) {
+        self.start += length;
+    }
+
+    pub(super) fn here(&mut self) -> Place {
+        self.place = self.place.after(&self.buffer[self.counted..self.start]);
+        self.counted = self.start;
+        self.place
+    }
+
+    pub(super) fn error(&mut self, cause: impl Into<String>) -> Error {
+        self.here().error(cause)
+    }
+
+    /// The error for text that is not what the format has here.
+    pub(super) fn expected(&mut self, what: &str) -> Error {
+        let found = match self.ahead(200) {
+            Err(error) => return error,
+            Ok([]) => "the end of the file: is it truncated?".into(),
+            Ok([b'\n', ..]) => "the end of the line".into(),
+            Ok(text) => quoted(&text[..word_length(text, b"").max(1)]),
+        };
+        self.error(format!("expected {what}, found {found}"))
+    }
+
+    /// Tells the caller of something skipped or assumed. Only the first note on a topic is kept.
+    pub(super) fn note(&mut self, topic: &'static str, line: u64, text: impl FnOnce() -> String) {
+        if topic.is_empty() || self.notes.iter().all(|(known, _)| *known != topic) {
+            self.notes.push((topic, format!("line {line}: {}", text())));
+        }
+    }
+
+    pub(super) fn into_notes(self) -> Vec<String> {
+        self.notes.into_iter().map(|(_, note)| note).collect()
+    }
+
+    /// Brings more text into the window. It is false at the end of the file.
+    fn fill(&mut self) -> Result<bool> {
+        self.run.checkpoint()?;
+        if self.start > 0 {
+            self.here();
+            self.buffer.copy_within(self.start..self.end, 0);
+            (self.start, self.counted, self.end) = (0, 0, self.end - self.start);
+        }
+        if self.buffer.len() - self.end < WINDOW / 2 {
+            self.run.reserve(2.0 * self.buffer.len() as f64)?;
+            self.buffer.try_reserve(WINDOW).map_err(|_| Error::TooLarge("no memory is left for a line".into()))?;
+            self.buffer.resize(self.buffer.len() + WINDOW, 0);
+        }
+        while let Some(source) = &mut self.source {
+            match source.read(&mut self.buffer[self.end..]) {
+                Ok(0) => self.source = None,
+                Ok(count) => {
+                    self.accept(count);
+                    return Ok(true);
+                }
+                Err(error) if error.kind() == ErrorKind::Interrupted => self.run.checkpoint()?,
+                Err(error) => return Err(placed(error, self.here().after(self.window()))),
+            }
+        }
+        Ok(false)
+    }
+
+    /// Adds the bytes just read to the window, with CRLF and bare CR as `\n`.
+    fn accept(&mut self, count: usize) {
+        let fresh = &mut self.buffer[self.end..self.end + count];
+        if !self.after_carriage_return && memchr::memchr(b'\r', fresh).is_none() {
+            self.end += count;
+            return;
+        }
+        let (mut kept, mut after_return) = (0, self.after_carriage_return);
+        for at in 0..count {
+            let byte = fresh[at];
+            fresh[kept] = if byte == b'\r' { b'\n' } else { byte };
+            kept += usize::from(!(after_return & (byte == b'\n')));
+            after_return = byte == b'\r';
+        }
+        (self.end, self.after_carriage_return) = (self.end + kept, after_return);
+    }
+
+    /// The window, holding at least `length` bytes unless the file ends sooner.
+    #[inline]
+    pub(super) fn ahead(&mut self, length: usize) -> Result<&[u8]> {
+        while self.end - self.start < length && self.source.is_some() && self.fill()? {}
+        Ok(self.window())
+    }
+
+    /// The window, holding enough to tell what comes next.
+    #[inline]
+    pub(super) fn peek(&mut self) -> Result<&[u8]> {
+        self.ahead(LOOKAHEAD)
+    }
+
+    /// Passes over `text` if it comes next.
+    #[inline]
+    pub(super) fn eat(&mut self, text: &[u8]) -> Result<bool> {
+        let found = self.peek()?.starts_with(text);
+        self.advance(if found { text.len() } else { 0 });
+        Ok(found)
+    }
+
+    /// Passes over everything up to the next `stop`, which stays unread, without holding it in memory.
+    pub(super) fn skip_to(&mut self, stop: u8) -> Result<()> {
+        loop {
+            let found = memchr::memchr(stop, self.window());
+            self.advance(found.unwrap_or(self.window().len()));
+            if found.is_some() || !self.fill()? {
+                return Ok(());
+            }
+        }
+    }
+
+    pub(super) fn skip_line(&mut self) -> Result<()> {
+        self.skip_to(b'\n')?;
+        self.eat(b"\n").map(drop)
+    }
+
+    /// Passes over blanks and a comment, and tells whether the line ends there.
+    #[inline]
+    pub(super) fn at_line_end(&mut self) -> Result<bool> {
+        loop {
+            let text = self.peek()?;
+            match blank_length(text) {
+                0 if starts_comment(text) => self.skip_to(b'\n')?,
+                0 if text.starts_with(b"\\\n") => self.advance(2),
+                0 => return Ok(matches!(text, [] | [b'\n', ..])),
+                length => self.advance(length),
+            }
+        }
+    }
+
+    /// Passes over blanks, comments and line breaks, and tells whether the file ends there.
+    #[inline]
+    pub(super) fn at_file_end(&mut self) -> Result<bool> {
+        while self.at_line_end()? {
+            if !self.eat(b"\n")? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Passes over the line break that must come next.
+    pub(super) fn end_line(&mut self) -> Result<()> {
+        if self.at_line_end()? { self.eat(b"\n").map(drop) } else { Err(self.expected("the end of the line")) }
+    }
+
+    /// Brings into the window the line that starts `from` bytes ahead, and gives how far ahead it ends.
+    pub(super) fn line_end(&mut self, mut from: usize) -> Result<usize> {
+        loop {
+            if let Some(length) = memchr::memchr(b'\n', &self.window()[from..]) {
+                return Ok(from + length);
+            }
+            from = self.window().len();
+            if from > MAX_LINE_LENGTH {
+                return Err(self.error(format!("the line is longer than the limit of {MAX_LINE_LENGTH} bytes")));
+            }
+            if !self.fill()? {
+                return Ok(from);
+            }
+        }
+    }
+
+    /// Brings the next word into the window, and gives its length. See [`word_length`].
+    #[inline]
+    pub(super) fn word(&mut self, stops: &[u8]) -> Result<usize> {
+        loop {
+            let length = word_length(self.window(), stops);
+            if length > MAX_ENTRY_LENGTH {
+                return Err(self.error(number::too_long()));
+            }
+            if length + LOOKAHEAD <= self.window().len() || self.source.is_none() {
+                return Ok(length);
+            }
+            self.ahead(2 * length + LOOKAHEAD)?;
+        }
+    }
+
+    /// How numbers are spelled outside the cells of a table.
+    pub(super) fn spelling(&self) -> Spelling {
+        let Reader { decimal_mark, exact_exponents, .. } = *self.reader;
+        Spelling { decimal_mark, localised: false, delimited: false, exact_exponents }
+    }
+
+    /// Reads the next word as an entry.
+    #[inline]
+    pub(super) fn entry(&mut self, stops: &[u8], entries: &mut Entries<'_>) -> Result<()> {
+        let length = self.word(stops)?;
+        if length == 0 {
+            return Err(self.expected("an entry"));
+        }
+        let doubtful = match number::parse(&self.window()[..length], self.spelling()) {
+            Ok(number) => entries.push(&number).map(|()| number.doubtful)?,
+            Err(cause) => return Err(self.error(cause)),
+        };
+        if doubtful {
+            let (line, shown) = (self.here().line, quoted(&self.window()[..length]));
+            self.note_doubtful(line, &shown);
+        }
+        self.advance(length);
+        Ok(())
+    }
+
+    pub(super) fn note_doubtful(&mut self, line: u64, shown: &str) {
+        self.note("exponent", line, || format!("{shown} and any like it are taken as exact, not as rounded"));
+    }
+
+    /// Reads the next word of the line as a count or an index within `range`.
+    pub(super) fn natural(&mut self, what: &str, range: std::ops::Range<usize>, stops: &[u8]) -> Result<usize> {
+        self.at_line_end()?;
+        let length = self.word(stops)?;
+        let word = &self.window()[..length];
+        let Ok(number) = number::parse(word, self.spelling()) else { return Err(self.expected(what)) };
+        let value = short_integer(&number.digits).filter(|&(value, _)| !number.negative || value == 0);
+        let Some(value) = value.map(|(value, _)| value as usize).filter(|value| range.contains(value)) else {
+            let allowed = match range.clone().last() {
+                Some(last) => format!("it must be from {} to {last}", range.start),
+                None => "the matrix is empty".into(),
+            };
+            return Err(self.error(format!("{} is out of range for {what}: {allowed}", quoted(word))));
+        };
+        self.advance(length);
+        Ok(value)
+    }
+
+    /// Reads `rows cols`.
+    pub(super) fn shape(&mut self) -> Result<(usize, usize)> {
+        let rows = self.natural("the number of rows", 0..MAX_DIMENSION + 1, b"")?;
+        Ok((rows, self.natural("the number of columns", 0..MAX_DIMENSION + 1, b"")?))
+    }
+
+    /// The fast path: offers `take` each line of exactly `N` short integers with one blank between them. It stops
+    /// before the first line that is anything else, is cut by the window, or is not taken.
+    #[inline(always)]
+    pub(super) fn plain_lines<const N: usize>(&mut self, mut take: impl FnMut([i64; N]) -> Result<bool>) -> Result<()> {
+        let mut text = self.window();
+        'lines: loop {
+            let (mut rest, mut values) = (text, [0; N]);
+            for (k, slot) in values.iter_mut().enumerate() {
+                let Some((value, length)) = short_integer(rest) else { break 'lines };
+                match rest.split_at_checked(length) {
+                    Some((_, [b'\n', tail @ ..])) if k + 1 == N => (*slot, rest) = (value, tail),
+                    Some((_, [b' ' | b'\t', tail @ ..])) if k + 1 < N => (*slot, rest) = (value, tail),
+                    _ => break 'lines,
+                }
+            }
+            if !take(values)? {
+                break;
+            }
+            text = rest;
+        }
+        self.start = self.end - text.len();
+        Ok(())
+    }
+}
+
+/// A fault in the content gets a place; a failure of the device stays what it is.
+fn placed(error: io::Error, place: Place) -> Error {
+    if error.kind() == ErrorKind::InvalidData { place.error(error.to_string()) } else { error.into() }
+}

@@ -1,0 +1,77 @@
+//! The formats that list every entry row by row, and differ only in punctuation.
+
+use super::lines::Lines;
+use crate::Integer;
+use crate::error::Result;
+use crate::io::Format;
+
+pub(super) struct Syntax {
+    head: String,
+    row_start: &'static str,
+    between_entries: &'static str,
+    row_end: &'static str,
+    between_rows: &'static str,
+    tail: &'static str,
+    rows: usize,
+}
+
+impl Syntax {
+    /// The punctuation of a matrix of this shape, if the format is one of these.
+    pub(super) fn of(format: Format, (rows, cols): (usize, usize), fractions: bool) -> Option<Self> {
+        let syntax = |head: &str, [row_start, between_entries, row_end, between_rows, tail]: [&'static str; 5]| Self {
+            head: head.into(),
+            row_start,
+            between_entries,
+            row_end,
+            between_rows,
+            tail,
+            rows,
+        };
+        let bare = |text: &str| Self { rows: 0, ..syntax(text, [""; 5]) };
+        let (sage_ring, magma_ring) = if fractions { ("QQ", "Rationals()") } else { ("ZZ", "Integers()") };
+        let (is_empty, call) = (rows.min(cols) == 0, ["[", ", ", "]", ",\n ", "])\n"]);
+        Some(match format {
+            Format::MatrixMarket | Format::Sms | Format::SparseRows => return None,
+            // Two spaces after the columns tell FLINT's print from a table, so it stays on one line.
+            Format::Flint if is_empty => bare(&format!("{rows} {cols}  \n")),
+            Format::Flint => syntax(&format!("{rows} {cols}  "), ["", " ", "", " ", "\n"]),
+            Format::Table => syntax("", ["", " ", "\n", "", ""]),
+            Format::Csv => syntax("", ["", ",", "\n", "", ""]),
+            Format::Json if cols == 0 => syntax("[", ["[", "", "]", ",", "]\n"]),
+            Format::Json => syntax("[", ["[\"", "\",\"", "\"]", ",", "]\n"]),
+            Format::Gap => syntax("[", ["[", ", ", "]", ",\n ", "]\n"]),
+            Format::Mathematica => syntax("{", ["{", ", ", "}", ",\n ", "}\n"]),
+            Format::Sage if is_empty => bare(&format!("matrix({sage_ring}, {rows}, {cols})\n")),
+            Format::Sage => syntax(&format!("matrix({sage_ring}, {rows}, {cols}, ["), call),
+            Format::Maple if is_empty => bare(&format!("Matrix({rows}, {cols})\n")),
+            Format::Maple => syntax(&format!("Matrix({rows}, {cols}, ["), call),
+            Format::Magma if is_empty => bare(&format!("Matrix({magma_ring}, {rows}, {cols}, [])\n")),
+            Format::Magma => syntax(&format!("Matrix({magma_ring}, {rows}, {cols}, ["), ["", ", ", "", ",\n ", "])\n"]),
+            // To PARI, brackets around one row are a vector, and a line break ends the expression.
+            Format::Pari if is_empty => bare(&format!("matrix({rows}, {cols})\n")),
+            Format::Pari if rows == 1 => syntax("Mat([", ["", ", ", "", "", "])\n"]),
+            Format::Pari => syntax("[", ["", ", ", "", "; ", "]\n"]),
+        })
+    }
+
+    /// Writes the entries that `row` lists, each as `push` spells it.
+    pub(super) fn write<'a, Row: Iterator<Item = &'a Integer>>(
+        &self,
+        lines: &mut Lines<'_>,
+        row: impl Fn(usize) -> Row + Sync,
+        push: impl Fn(&Integer, &mut Vec<u8>) + Sync,
+    ) -> Result<()> {
+        let line = |i: usize, text: &mut Vec<u8>| {
+            text.extend_from_slice(if i > 0 { self.between_rows.as_bytes() } else { b"" });
+            text.extend_from_slice(self.row_start.as_bytes());
+            for (j, x) in row(i).enumerate() {
+                if j > 0 {
+                    self.between_entries.bytes().for_each(|byte| text.push(byte));
+                }
+                push(x, text);
+            }
+            text.extend_from_slice(self.row_end.as_bytes());
+        };
+        lines.write(&self.head, self.rows, &line, self.tail)
+    }
+}
