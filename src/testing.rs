@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 
 use crate::context::{Options, Rng, Run};
-use crate::{IntMatrix, Integer, Result};
+use crate::{IntMatrix, Integer, Result, SparseMatrix};
 
 /// Entry lengths on either side of each packed type, of a float's mantissa and of a float's range.
 pub(crate) const EDGE_BITS: [u64; 16] = [1, 2, 7, 8, 9, 15, 16, 17, 24, 31, 33, 53, 54, 62, 64, 1100];
@@ -84,4 +84,11 @@ pub(crate) fn any_matrix(most: usize) -> impl proptest::strategy::Strategy<Value
 pub(crate) fn fibonacci_vector(n: usize) -> [Integer; 3] {
     let (a, b) = (0..n).fold((Integer::ZERO, Integer::ONE), |(a, b), _| (b.clone(), a + b));
     [a.clone(), b.clone(), a + b - 1]
+}
+
+/// About `fill` entries a row, at random places.
+pub(crate) fn random_sparse(rows: usize, cols: usize, fill: usize, bits: u64, rng: &mut Rng) -> SparseMatrix {
+    let entries =
+        (0..rows * fill * cols.min(1)).map(|k| (k / fill, rng.random_range(0..cols), random_integer(bits, rng)));
+    SparseMatrix::from_triples(rows, cols, entries).unwrap()
 }

@@ -1,7 +1,6 @@
 //! A sparse integer matrix, stored by rows.
 
 use super::dense::{check_dimensions, words_in};
-use crate::context::memory;
 use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer};
 
@@ -19,7 +18,9 @@ use crate::ffi::{IntMatrix, Integer};
 pub struct SparseMatrix {
     rows: usize,
     cols: usize,
-    /// Where each row ends in `columns` and `values`. Empty rows at the bottom are left out.
+    /// The rows that have an entry, ascending.
+    occupied: Vec<u32>,
+    /// Where each of those rows ends in `columns` and `values`.
     ends: Vec<usize>,
     /// Ascending within each row.
     columns: Vec<u32>,
@@ -58,7 +59,6 @@ impl SparseMatrix {
             repeated
         });
         triples.retain(|(_, _, value)| !value.is_zero());
-        memory::check(8.0 * triples.last().map_or(0.0, |last| f64::from(last.0)), None)?;
         Ok(Self::from_sorted(rows, cols, triples.into_iter().map(|(i, j, value)| (i as usize, j as usize, value))))
     }
 
@@ -69,14 +69,19 @@ impl SparseMatrix {
         triples: impl Iterator<Item = (usize, usize, Integer)>,
     ) -> Self {
         let room = triples.size_hint().0;
-        let (mut ends, mut columns, mut values) = (Vec::new(), Vec::with_capacity(room), Vec::with_capacity(room));
+        let (columns, values) = (Vec::with_capacity(room), Vec::with_capacity(room));
+        let mut out = Self { rows, cols, columns, values, ..Self::default() };
         for (i, j, value) in triples {
-            ends.resize(i + 1, values.len());
-            columns.push(j as u32);
-            values.push(value);
-            ends[i] = values.len();
+            if out.occupied.last() == Some(&(i as u32)) {
+                out.ends.pop();
+            } else {
+                out.occupied.push(i as u32);
+            }
+            out.columns.push(j as u32);
+            out.values.push(value);
+            out.ends.push(out.values.len());
         }
-        Self { rows, cols, ends, columns, values }
+        out
     }
 
     /// The number of rows.
@@ -109,13 +114,13 @@ impl SparseMatrix {
 
     /// The nonzero entries as `(row, column, value)`, row after row.
     pub fn triples(&self) -> impl Iterator<Item = (usize, usize, &Integer)> + Clone {
-        (0..self.ends.len()).flat_map(|i| {
-            let (columns, values) = self.row(i);
-            columns.iter().zip(values).map(move |(&j, value)| (i, j as usize, value))
+        self.occupied.iter().enumerate().flat_map(|(place, &i)| {
+            let (columns, values) = self.stored_row(place);
+            columns.iter().zip(values).map(move |(&j, value)| (i as usize, j as usize, value))
         })
     }
 
-    /// The transpose. It fails if its index of rows would not fit in memory.
+    /// The transpose.
     pub fn transpose(&self) -> Result<Self> {
         let swapped = self.triples().map(|(i, j, value)| (j as u32, i as u32, value.clone()));
         Self::from_checked_triples(self.cols, self.rows, swapped.collect())
@@ -131,9 +136,109 @@ impl SparseMatrix {
     /// The columns, ascending, and the values of the nonzero entries of a row.
     #[inline]
     pub(crate) fn row(&self, i: usize) -> (&[u32], &[Integer]) {
-        let Some(&end) = self.ends.get(i) else { return (&[], &[]) };
-        let start = if i == 0 { 0 } else { self.ends[i - 1] };
-        (&self.columns[start..end], &self.values[start..end])
+        if self.occupied.len() == self.rows && i < self.rows {
+            return self.stored_row(i);
+        }
+        self.occupied.binary_search_by(|&row| (row as usize).cmp(&i)).map_or((&[], &[]), |place| self.stored_row(place))
+    }
+
+    #[inline]
+    fn stored_row(&self, place: usize) -> (&[u32], &[Integer]) {
+        let span = if place == 0 { 0 } else { self.ends[place - 1] }..self.ends[place];
+        (&self.columns[span.clone()], &self.values[span])
+    }
+
+    /// The nonzero entries, row after row.
+    pub(crate) fn values(&self) -> &[Integer] {
+        &self.values
+    }
+
+    /// The length of the longest entry.
+    pub(crate) fn max_bits(&self) -> u64 {
+        self.values.iter().map(Integer::bits).max().unwrap_or(0)
+    }
+
+    /// The largest sum of the magnitudes in a row.
+    pub(crate) fn row_norm(&self) -> Integer {
+        let sums = (0..self.occupied.len()).map(|place| self.stored_row(place).1.iter().map(Integer::abs).sum());
+        sums.max().unwrap_or_default()
+    }
+
+    /// An `h` such that `2^h` bounds the product of the Euclidean lengths of the nonzero columns, and so every
+    /// minor. Its memory follows the columns.
+    pub(crate) fn hadamard_bits(&self) -> u64 {
+        let mut squares = vec![Integer::ZERO; self.cols];
+        self.columns.iter().zip(&self.values).for_each(|(&j, x)| squares[j as usize].add_mul(x, x));
+        // The product of the squares is at most mantissa·2^exponent, as each step rounds up.
+        let (mut mantissa, mut exponent) = (Integer::ONE, 0);
+        for square in squares.iter().filter(|square| !square.is_zero()) {
+            mantissa *= square;
+            let excess = mantissa.bits().saturating_sub(30);
+            (mantissa, exponent) = (-(-mantissa).shifted_right(excess), exponent + excess);
+        }
+        (mantissa.bits() + exponent).div_ceil(2)
+    }
+
+    /// The share of the entries that are not zero.
+    pub(crate) fn density(&self) -> f64 {
+        self.nonzeros() as f64 / (self.rows as f64 * self.cols as f64).max(1.0)
+    }
+
+    pub(crate) fn is_symmetric(&self) -> bool {
+        self.rows == self.cols && self.triples().all(|(i, j, value)| self.get(j, i) == Some(value))
+    }
+
+    /// Divides the entries by their gcd, and returns it. That of a zero matrix counts as 1.
+    pub(crate) fn remove_content(&mut self) -> Integer {
+        let mut content = Integer::ZERO;
+        for value in &self.values {
+            if content.is_zero() || !content.divides(value) {
+                content = content.gcd(value);
+            }
+            if content.is_one() {
+                return content;
+            }
+        }
+        self.values.iter_mut().for_each(|value| *value = value.div_exact(&content));
+        content.max(Integer::ONE)
+    }
+
+    /// The matrix without its empty rows and columns, and the rows and columns that stay, ascending.
+    pub(crate) fn compacted(mut self) -> (Self, Vec<u32>, Vec<u32>) {
+        let mut cols: Vec<u32>;
+        if self.cols <= 4 * self.columns.len() {
+            let mut places = vec![0; self.cols];
+            self.columns.iter().for_each(|&j| places[j as usize] = 1);
+            cols = (0..self.cols as u32).filter(|&j| places[j as usize] == 1).collect();
+            cols.iter().zip(0..).for_each(|(&j, place)| places[j as usize] = place);
+            self.columns.iter_mut().for_each(|j| *j = places[*j as usize]);
+        } else {
+            cols = self.columns.clone();
+            cols.sort_unstable();
+            cols.dedup();
+            self.columns.iter_mut().for_each(|j| *j = cols.partition_point(|col| col < j) as u32);
+        }
+        (self.rows, self.cols) = (self.occupied.len(), cols.len());
+        let rows = std::mem::replace(&mut self.occupied, (0..self.rows as u32).collect());
+        (self, rows, cols)
+    }
+
+    /// The submatrix on these rows, in the order given, and on these columns, which must be ascending.
+    pub(crate) fn select(&self, rows: &[usize], cols: &[usize]) -> Self {
+        let entries = rows.iter().enumerate().flat_map(|(place, &i)| {
+            let (columns, values) = self.row(i);
+            let kept =
+                move |(&j, x): (&u32, &Integer)| Some((place, cols.binary_search(&(j as usize)).ok()?, x.clone()));
+            columns.iter().zip(values).filter_map(kept)
+        });
+        Self::from_sorted(rows.len(), cols.len(), entries)
+    }
+
+    /// Row `i` times the vector `x`.
+    pub(crate) fn row_times(&self, i: usize, x: &[Integer]) -> Integer {
+        let ((columns, values), mut sum) = (self.row(i), Integer::ZERO);
+        columns.iter().zip(values).for_each(|(&j, value)| sum.add_mul(value, &x[j as usize]));
+        sum
     }
 
     /// The number of machine words that the entries take.
@@ -151,5 +256,23 @@ impl From<&IntMatrix> for SparseMatrix {
             dense.cols(),
             entries.filter(|(_, _, x)| !x.is_zero()).map(|(i, j, x)| (i, j, x.clone())),
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_huge_shape_costs_only_its_entries() {
+        let n = 2_000_000_000;
+        let a = SparseMatrix::from_triples(n, n, [(n - 1, 5, 6), (7, n - 1, -4), (7, 5, 10)]).unwrap();
+        assert!(a.words() < 20);
+        assert_eq!((a.get(n - 1, 5).unwrap(), a.get(8, 5).unwrap(), a.get(n, 5)), (&6.into(), &0.into(), None));
+        assert_eq!(a.transpose().unwrap().get(n - 1, 7).unwrap(), &-4);
+        let (mut small, rows, cols) = a.compacted();
+        assert_eq!((rows, cols), (vec![7, n as u32 - 1], vec![5, n as u32 - 1]));
+        assert_eq!(small.remove_content(), 2);
+        assert_eq!(small.to_dense().unwrap(), crate::testing::matrix(&[[5, -2], [3, 0]]));
     }
 }

@@ -1,0 +1,281 @@
+//! Right-looking sparse elimination over any ring, in the order of Markowitz (1957): the next pivot is the
+//! unit for which (other entries in its row) × (other entries in its column), a bound on the fill, is least.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::mem::take;
+
+use crate::ffi::Integer;
+use crate::matrix::SparseMatrix;
+use crate::tuning::sparse::LONG_ROW_RATIO;
+
+/// The arithmetic that elimination needs.
+pub(crate) trait Scalars {
+    /// Its default is zero.
+    type Entry: Clone + Default + PartialEq;
+
+    fn image(&self, x: &Integer) -> Self::Entry;
+
+    fn is_unit(&self, x: &Self::Entry) -> bool;
+
+    /// The inverse of a unit.
+    fn reciprocal(&self, unit: &Self::Entry) -> Self::Entry;
+
+    fn times(&self, a: &Self::Entry, b: &Self::Entry) -> Self::Entry;
+
+    /// `x −= a·b`.
+    fn subtract_product(&self, x: &mut Self::Entry, a: &Self::Entry, b: &Self::Entry);
+
+    /// The length in bits, in a ring whose entries can grow.
+    fn length(&self, _: &Self::Entry) -> u64 {
+        0
+    }
+}
+
+/// Nonzero entries with their positions.
+pub(crate) type Row<E> = Vec<(u32, E)>;
+
+/// The place of a pivot, and its bound on the fill.
+#[derive(Clone, Copy)]
+pub(crate) struct Choice {
+    pub(crate) row: u32,
+    pub(crate) col: u32,
+    pub(crate) fill: u64,
+}
+
+/// What one pivot did.
+pub(crate) struct Eliminated<E> {
+    pub(crate) pivot: E,
+    /// The rest of its row.
+    pub(crate) upper: Row<E>,
+    /// The multiple of its row that was subtracted from each other row. It has no meaning unless the pivot
+    /// is a unit.
+    pub(crate) lower: Row<E>,
+}
+
+/// The key of a row that offers no pivot.
+const NO_PIVOT: u64 = u64::MAX;
+
+/// The part of a matrix that is still to be eliminated.
+pub(crate) struct Markowitz<'a, S: Scalars> {
+    scalars: &'a S,
+    /// Whether any entry that is alone in its row or column may be a pivot.
+    lone_pivots: bool,
+    rows: Vec<Row<S::Entry>>,
+    /// The rows with an entry in each column, and some that once had one.
+    in_column: Vec<Vec<u32>>,
+    /// The number of entries in each column.
+    counts: Vec<u32>,
+    /// The fill of each row's best pivot when last seen. It is found again before use.
+    keys: Vec<u64>,
+    queue: BinaryHeap<Reverse<(u64, u32)>>,
+    scratch: Row<S::Entry>,
+    live_rows: usize,
+    live_cols: usize,
+    nonzeros: usize,
+    longest: u64,
+    work: u64,
+}
+
+impl<'a, S: Scalars> Markowitz<'a, S> {
+    /// Its memory follows the rows and columns of `a`, which should have been compacted.
+    pub(crate) fn new(a: &SparseMatrix, scalars: &'a S, lone_pivots: bool) -> Self {
+        let image = |i| {
+            let (columns, values) = a.row(i);
+            let entries = columns.iter().zip(values).map(|(&j, x)| (j, scalars.image(x)));
+            entries.filter(|(_, x)| *x != S::Entry::default()).collect()
+        };
+        let rows: Vec<Row<S::Entry>> = (0..a.rows()).map(image).collect();
+        let mut counts = vec![0; a.cols()];
+        rows.iter().flatten().for_each(|&(j, _)| counts[j as usize] += 1);
+        let mut in_column: Vec<_> = counts.iter().map(|&count| Vec::with_capacity(count as usize)).collect();
+        for (row, i) in rows.iter().zip(0..) {
+            row.iter().for_each(|&(j, _)| in_column[j as usize].push(i));
+        }
+        let mut this = Self {
+            live_rows: rows.iter().filter(|row| !row.is_empty()).count(),
+            live_cols: counts.iter().filter(|&&count| count > 0).count(),
+            nonzeros: rows.iter().map(Vec::len).sum(),
+            longest: rows.iter().flatten().map(|(_, x)| scalars.length(x)).max().unwrap_or(0),
+            keys: vec![NO_PIVOT; rows.len()],
+            queue: BinaryHeap::new(),
+            scratch: Vec::new(),
+            work: 0,
+            scalars,
+            lone_pivots,
+            rows,
+            in_column,
+            counts,
+        };
+        (0..a.rows() as u32).for_each(|i| this.enqueue(i, this.best_in_row(i).map_or(NO_PIVOT, |best| best.fill)));
+        this
+    }
+
+    /// The numbers of rows and columns that still have an entry.
+    pub(crate) fn shape(&self) -> (usize, usize) {
+        (self.live_rows, self.live_cols)
+    }
+
+    pub(crate) fn nonzeros(&self) -> usize {
+        self.nonzeros
+    }
+
+    /// The length of the longest entry so far.
+    pub(crate) fn longest(&self) -> u64 {
+        self.longest
+    }
+
+    /// The number of entries read so far.
+    pub(crate) fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// The entries that are left, row after row.
+    pub(crate) fn into_entries(self) -> impl Iterator<Item = (usize, usize, S::Entry)> {
+        self.rows.into_iter().enumerate().flat_map(|(i, row)| row.into_iter().map(move |(j, x)| (i, j as usize, x)))
+    }
+
+    fn best_in_row(&self, i: u32) -> Option<Choice> {
+        let row = &self.rows[i as usize];
+        let (mut least, mut col) = (u32::MAX, None);
+        for (j, x) in row {
+            let count = self.counts[*j as usize];
+            if count < least && (self.scalars.is_unit(x) || self.lone_pivots && (count == 1 || row.len() == 1)) {
+                (least, col) = (count, Some(*j));
+            }
+        }
+        col.map(|col| Choice { row: i, col, fill: (row.len() as u64 - 1) * u64::from(least - 1) })
+    }
+
+    fn enqueue(&mut self, i: u32, key: u64) {
+        if std::mem::replace(&mut self.keys[i as usize], key) != key && key != NO_PIVOT {
+            self.queue.push(Reverse((key, i)));
+        }
+    }
+
+    /// The next pivot, if there is a unit left.
+    pub(crate) fn choose(&mut self) -> Option<Choice> {
+        if self.queue.len() > 4 * self.rows.len() {
+            let offers = self.keys.iter().zip(0..).filter(|&(&key, _)| key != NO_PIVOT);
+            self.queue = offers.map(|(&key, i)| Reverse((key, i))).collect();
+        }
+        while let Some(Reverse((key, i))) = self.queue.pop() {
+            if self.keys[i as usize] == key {
+                self.keys[i as usize] = NO_PIVOT;
+                match self.best_in_row(i) {
+                    Some(best) if best.fill <= key => return Some(best),
+                    Some(best) => self.enqueue(i, best.fill),
+                    None => {}
+                }
+            }
+        }
+        None
+    }
+
+    /// Replaces the matrix by the Schur complement of the pivot that [`Self::choose`] gave.
+    pub(crate) fn eliminate(&mut self, Choice { row, col, .. }: Choice) -> Eliminated<S::Entry> {
+        let mut upper = take(&mut self.rows[row as usize]);
+        self.live_rows -= 1;
+        self.nonzeros -= upper.len();
+        upper.iter().for_each(|&(j, _)| self.counts[j as usize] -= 1);
+        let (_, pivot) = upper.remove(upper.partition_point(|&(j, _)| j < col));
+        let inverse = if self.scalars.is_unit(&pivot) { self.scalars.reciprocal(&pivot) } else { Default::default() };
+        let mut lower = Vec::with_capacity(take(&mut self.counts[col as usize]) as usize);
+        for i in take(&mut self.in_column[col as usize]) {
+            let mut target = take(&mut self.rows[i as usize]);
+            if let Ok(at) = target.binary_search_by_key(&col, |&(j, _)| j) {
+                self.nonzeros -= target.len();
+                let multiplier = self.scalars.times(&target.remove(at).1, &inverse);
+                if is_long(&target, &upper) {
+                    self.patch(&mut target, i, &multiplier, &upper);
+                } else {
+                    self.merge(&mut target, i, &multiplier, &upper);
+                }
+                self.nonzeros += target.len();
+                self.live_rows -= usize::from(target.is_empty());
+                lower.push((i, multiplier));
+            }
+            self.rows[i as usize] = target;
+        }
+        self.live_cols -= 1 + upper.iter().filter(|&&(j, _)| self.counts[j as usize] == 0).count();
+        self.update_queue(&upper, &lower);
+        Eliminated { pivot, upper, lower }
+    }
+
+    /// `target −= multiplier·upper`, for row `i`, in one pass over both.
+    fn merge(&mut self, target: &mut Row<S::Entry>, i: u32, multiplier: &S::Entry, upper: &Row<S::Entry>) {
+        self.work += (target.len() + upper.len()) as u64;
+        let mut merged = take(&mut self.scratch);
+        let mut rest = &mut target[..];
+        for (j, y) in upper {
+            let before = rest.iter().take_while(|(k, _)| k < j).count();
+            merged.extend(rest[..before].iter_mut().map(take));
+            let present = rest.get(before).is_some_and(|(k, _)| k == j);
+            let mut x = if present { take(&mut rest[before].1) } else { Default::default() };
+            rest = &mut rest[before + usize::from(present)..];
+            if self.update((i, *j), &mut x, present, multiplier, y) {
+                merged.push((*j, x));
+            }
+        }
+        merged.extend(rest.iter_mut().map(take));
+        target.clear();
+        target.append(&mut merged);
+        self.scratch = merged;
+    }
+
+    /// As [`Self::merge`], in place, for a target much longer than the pivot's row.
+    fn patch(&mut self, target: &mut Row<S::Entry>, i: u32, multiplier: &S::Entry, upper: &Row<S::Entry>) {
+        self.work += (LONG_ROW_RATIO * upper.len()) as u64;
+        for (j, y) in upper {
+            let found = target.binary_search_by_key(j, |&(k, _)| k);
+            let at = found.unwrap_or_else(|at| {
+                target.insert(at, (*j, Default::default()));
+                at
+            });
+            if !self.update((i, *j), &mut target[at].1, found.is_ok(), multiplier, y) {
+                target.remove(at);
+            }
+        }
+    }
+
+    /// `x −= multiplier·y`, with the bookkeeping of its column. Returns whether `x` is now nonzero.
+    #[inline]
+    fn update(&mut self, (i, j): (u32, u32), x: &mut S::Entry, was: bool, multiplier: &S::Entry, y: &S::Entry) -> bool {
+        self.scalars.subtract_product(x, multiplier, y);
+        self.longest = self.longest.max(self.scalars.length(x));
+        let is = *x != S::Entry::default();
+        self.counts[j as usize] = self.counts[j as usize] + u32::from(is) - u32::from(was);
+        if is && !was {
+            self.in_column[j as usize].push(i);
+        }
+        is
+    }
+
+    /// Finds new keys for the rows that changed, and lowers those of rows in columns that are nearly empty.
+    fn update_queue(&mut self, upper: &Row<S::Entry>, lower: &Row<S::Entry>) {
+        for &(i, _) in lower {
+            let row = &self.rows[i as usize];
+            let key = match is_long(row, upper) {
+                true => row.len() as u64 - 1,
+                false => self.best_in_row(i).map_or(NO_PIVOT, |best| best.fill),
+            };
+            self.enqueue(i, key);
+        }
+        for &(j, _) in upper {
+            let count = u64::from(self.counts[j as usize]);
+            if count <= 2 {
+                let mut holders = take(&mut self.in_column[j as usize]);
+                holders.retain(|&i| count > 0 && self.rows[i as usize].binary_search_by_key(&j, |&(k, _)| k).is_ok());
+                for &i in &holders {
+                    let key = (self.rows[i as usize].len() as u64 - 1) * (count - 1);
+                    self.enqueue(i, key.min(self.keys[i as usize]));
+                }
+                self.in_column[j as usize] = holders;
+            }
+        }
+    }
+}
+
+fn is_long<E>(target: &Row<E>, upper: &Row<E>) -> bool {
+    target.len() > LONG_ROW_RATIO * (upper.len() + 1)
+}

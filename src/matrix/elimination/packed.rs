@@ -1,0 +1,161 @@
+//! Exact elimination of pivots ±1 on a dense array of 32-bit integers, for a matrix that has filled in.
+
+use crate::context::{Run, parallel};
+use crate::error::Result;
+use crate::ffi::Integer;
+use crate::matrix::SparseMatrix;
+use crate::simd::vectorized;
+use crate::tuning::sparse::{PACKED_CANDIDATES, PACKED_ENTRY_COST};
+
+/// The longest entry that fits.
+pub(super) const PACKED_BITS: u64 = 31;
+
+/// What the choice of a pivot needs to know of a row.
+#[derive(Clone, Copy, Default)]
+struct Summary {
+    /// The sum of the magnitudes, each cut off at the cap. Light pivots keep both fill and growth low.
+    weight: u32,
+    largest: u32,
+    has_unit: bool,
+}
+
+pub(super) struct Packed {
+    shape: (usize, usize),
+    /// The place in the input of each row and each column that is stored.
+    rows: Vec<usize>,
+    cols: Vec<usize>,
+    cells: Vec<i32>,
+    summaries: Vec<Summary>,
+    column_weights: Vec<u32>,
+    /// No sum of this much from each row or column overflows, so a weight is zero only for an empty one.
+    cap: u32,
+}
+
+impl Packed {
+    /// `a` must have a row and a column, and no entry of more than [`PACKED_BITS`].
+    pub(super) fn new(a: &SparseMatrix) -> Self {
+        let (m, n) = a.shape();
+        let cap = u32::MAX / m.max(n) as u32;
+        let (mut cells, mut summaries, mut column_weights) = (vec![0; m * n], vec![Summary::default(); m], vec![0; n]);
+        for (i, j, x) in a.triples() {
+            let x = x.small().and_then(|x| i32::try_from(x).ok()).expect("the caller has checked the lengths");
+            let (size, summary) = (x.unsigned_abs(), &mut summaries[i]);
+            cells[i * n + j] = x;
+            column_weights[j] += size.min(cap);
+            summary.weight += size.min(cap);
+            summary.largest = summary.largest.max(size);
+            summary.has_unit |= size == 1;
+        }
+        Self { shape: (m, n), rows: (0..m).collect(), cols: (0..n).collect(), cells, summaries, column_weights, cap }
+    }
+
+    /// Eliminates until no unit is left or the next pivot might overflow. `found` gets each pivot's row,
+    /// column and value.
+    pub(super) fn eliminate(&mut self, mut found: impl FnMut(usize, usize, i32), run: &Run<'_>) -> Result<()> {
+        while let Some((i, j)) = self.choose() {
+            run.checkpoint()?;
+            let Some(pivot) = self.pivot_on(i, j) else { break };
+            found(self.rows[i], self.cols[j], pivot);
+            let live = self.column_weights.iter().filter(|&&weight| weight > 0).count();
+            if live > 0 && 5 * live < 4 * self.cols.len() {
+                self.shrink();
+            }
+        }
+        Ok(())
+    }
+
+    /// What is left, in the shape of the input.
+    pub(super) fn into_sparse(self) -> SparseMatrix {
+        let entries = self.cells.chunks(self.cols.len()).zip(&self.rows).flat_map(|(row, &i)| {
+            row.iter().zip(&self.cols).filter(|&(&x, _)| x != 0).map(move |(&x, &j)| (i, j, Integer::from(x)))
+        });
+        SparseMatrix::from_sorted(self.shape.0, self.shape.1, entries)
+    }
+
+    fn row(&self, i: usize) -> &[i32] {
+        &self.cells[i * self.cols.len()..][..self.cols.len()]
+    }
+
+    /// Markowitz's choice, by weight, among the lightest rows.
+    fn choose(&self) -> Option<(usize, usize)> {
+        let with_unit = self.summaries.iter().enumerate().filter(|(_, summary)| summary.has_unit);
+        let mut lightest: Vec<(u32, usize)> = with_unit.map(|(i, summary)| (summary.weight, i)).collect();
+        if lightest.len() > PACKED_CANDIDATES {
+            lightest.select_nth_unstable(PACKED_CANDIDATES);
+            lightest.truncate(PACKED_CANDIDATES);
+        }
+        let offer = |(weight, i): (u32, usize)| {
+            let units = self.row(i).iter().enumerate().filter(|(_, x)| x.unsigned_abs() == 1);
+            let (column_weight, j) = units.map(|(j, _)| (self.column_weights[j], j)).min()?;
+            Some((u64::from(weight - 1) * u64::from(column_weight - 1), i, j))
+        };
+        lightest.into_iter().filter_map(offer).min().map(|(_, i, j)| (i, j))
+    }
+
+    /// Clears row `i` and column `j` and returns the pivot, or changes nothing if an entry might overflow.
+    fn pivot_on(&mut self, i: usize, j: usize) -> Option<i32> {
+        let (source, largest, cap) = (self.row(i).to_vec(), u64::from(self.summaries[i].largest), self.cap);
+        let rows = self.cells.chunks_mut(source.len()).zip(&mut self.summaries);
+        // The pivot's row is among the targets, and so subtracts itself.
+        let mut targets: Vec<_> = rows.filter(|(row, summary)| summary.weight > 0 && row[j] != 0).collect();
+        // |x − g·y| ≤ |x| + |g|·|y|, and the multiplier g is the entry in the pivot's column, up to sign.
+        let bound = |row: &[i32], own: u32| u64::from(own) + u64::from(row[j].unsigned_abs()) * largest;
+        if targets.iter().any(|(row, summary)| bound(row, summary.largest) >> PACKED_BITS != 0) {
+            return None;
+        }
+        let work = PACKED_ENTRY_COST * (targets.len() * source.len()) as f64;
+        let share = targets.len().div_ceil(parallel::width(work));
+        let changes = parallel::map(work, targets.chunks_mut(share), |part| {
+            let mut change = vec![0; source.len()];
+            for (row, summary) in part {
+                let multiplier = row[j] * source[j];
+                **summary = vectorized(
+                    #[inline(always)]
+                    || subtract(row, multiplier, &source, &mut change, cap),
+                );
+            }
+            change
+        });
+        for change in changes {
+            self.column_weights.iter_mut().zip(change).for_each(|(weight, by)| *weight = weight.wrapping_add(by));
+        }
+        Some(source[j])
+    }
+
+    /// Drops the empty rows and columns.
+    fn shrink(&mut self) {
+        let kept: Vec<usize> = (0..self.cols.len()).filter(|&j| self.column_weights[j] > 0).collect();
+        let (width, mut height, mut buffer) = (self.cols.len(), 0, Vec::new());
+        for i in 0..self.rows.len() {
+            if self.summaries[i].weight > 0 {
+                let row = &self.cells[i * width..][..width];
+                buffer.clear();
+                buffer.extend(kept.iter().map(|&j| row[j]));
+                self.cells[height * kept.len()..][..kept.len()].copy_from_slice(&buffer);
+                (self.rows[height], self.summaries[height]) = (self.rows[i], self.summaries[i]);
+                height += 1;
+            }
+        }
+        self.cells.truncate(height * kept.len());
+        self.rows.truncate(height);
+        self.summaries.truncate(height);
+        self.cols = kept.iter().map(|&j| self.cols[j]).collect();
+        self.column_weights.retain(|&weight| weight > 0);
+    }
+}
+
+/// `row −= multiplier·source`, adding to `change` what that does to the weights of the columns.
+#[inline(always)]
+fn subtract(row: &mut [i32], multiplier: i32, source: &[i32], change: &mut [u32], cap: u32) -> Summary {
+    let (mut weight, mut largest, mut least) = (0, 0, u32::MAX);
+    for ((x, &y), change) in row.iter_mut().zip(source).zip(change) {
+        let before = x.unsigned_abs().min(cap);
+        *x -= multiplier * y;
+        let size = x.unsigned_abs();
+        *change = change.wrapping_add(size.min(cap)).wrapping_sub(before);
+        weight += size.min(cap);
+        largest = size.max(largest);
+        least = size.wrapping_sub(1).min(least);
+    }
+    Summary { weight, largest, has_unit: least == 0 }
+}

@@ -1,0 +1,89 @@
+//! Thresholds and costs of the sparse algorithms.
+
+use super::GEMM_TERM;
+
+/// Reading one entry in sparse elimination.
+pub(crate) const ELIMINATION_ENTRY_COST: f64 = 8.0;
+
+/// An entry in sparse elimination, with its place in its column's list and the slack of both lists.
+pub(crate) const ELIMINATION_ENTRY_BYTES: f64 = 40.0;
+
+/// A row this many times longer than the pivot's is updated by search, in place.
+pub(crate) const LONG_ROW_RATIO: usize = 32;
+
+/// Exact elimination moves to a dense array at this density.
+pub(crate) const PACKED_DENSITY: f64 = 0.05;
+
+/// Updating one entry of that array.
+pub(crate) const PACKED_ENTRY_COST: f64 = 0.2;
+
+/// The rows of that array that are searched for each pivot.
+pub(crate) const PACKED_CANDIDATES: usize = 4;
+
+/// Entries up to this length do not count as growth: the dense methods hardly feel them.
+pub(crate) const FIRST_ROUND_BITS: u64 = 24;
+
+/// Exact elimination on growing entries may spend this share of the dense method's time without a gain.
+pub(crate) const GROWTH_SHARE: f64 = 0.1;
+
+/// One strip of a tiled product, and one entry outside the strips.
+pub(crate) const STRIP_COST: f64 = 2.5;
+pub(crate) const SCATTERED_ENTRY_COST: f64 = 0.8;
+
+/// One entry of a dense product with a vector, from the outer cache.
+pub(crate) const STREAMED_ENTRY_COST: f64 = 0.2;
+
+/// A strip of distinct values costs as much as six scattered entries, and takes the memory of 22.
+pub(crate) const STRIP_MIN_ENTRIES: u8 = 12;
+
+/// Berlekamp–Massey stops early after this many terms that fit. Each fits by chance about once in `p` times.
+pub(crate) const SETTLED_TERMS: usize = 24;
+
+/// Below this modulus Wiedemann's diagonal preconditioners fail too often to be tried unasked.
+pub(crate) const WIEDEMANN_MIN_MODULUS: u32 = 1 << 12;
+
+/// Wiedemann's algorithm gives way to elimination after this many unlucky choices.
+pub(crate) const WIEDEMANN_TRIES: usize = 3;
+
+/// Up to this order a dense solve takes less than setting up a sparse one.
+pub(crate) const SPARSE_SOLVE_MIN_ORDER: usize = 48;
+
+/// Elimination that ends within this time for each entry leaves factors that no iteration beats.
+pub(crate) const QUICK_ELIMINATION: f64 = 100.0;
+
+/// When an iteration converges, elimination may still spend this share of its time looking for a better way.
+pub(crate) const ELIMINATION_SHARE: f64 = 0.03;
+
+/// An iteration that needs more steps than this for one word of digits counts as not converging.
+pub(crate) const MAX_ITERATIONS: usize = 3000;
+
+/// The largest block that a preconditioner inverts: its inverse then fills half the second-level cache.
+pub(crate) const MAX_BLOCK: usize = 256;
+
+/// The vector work of one iteration for each row, and an exact operation on a short integer.
+pub(crate) const ITERATION_ROW_COST: f64 = 1.5;
+pub(crate) const EXACT_ENTRY_COST: f64 = 2.0;
+
+/// A determinant, rank or Smith form by the dense methods, within a small factor.
+pub(crate) fn dense_cost((rows, cols): (usize, usize), bits: u64) -> f64 {
+    let (entries, least) = (rows as f64 * cols as f64, rows.min(cols) as f64);
+    entries * (30.0 + 4.0 * GEMM_TERM * least) * (1.0 + bits as f64 / 16.0)
+}
+
+/// Wiedemann's algorithm for a rank or determinant modulo a word-size prime.
+pub(crate) fn black_box_cost((rows, cols): (usize, usize), nonzeros: usize) -> f64 {
+    2.0 * rows.min(cols) as f64 * (SCATTERED_ENTRY_COST * nonzeros as f64 + (rows + cols) as f64)
+}
+
+/// When only some rows of a solution are wanted, all are tried up to this precision first.
+pub(crate) const SHORT_SOLUTION_BITS: u64 = 400;
+
+/// Below this density the sparse methods are worth a trial.
+pub(crate) const SPARSE_DENSITY: f64 = 0.1;
+
+/// Solving for `cols` columns to this precision by the dense method.
+pub(crate) fn dense_solve_cost(order: usize, bits: u64, precision: u64, cols: usize) -> f64 {
+    let (entries, words) = ((order as f64).powi(2), 1.0 + bits as f64 / 48.0);
+    let step = entries * words * (STREAMED_ENTRY_COST + 2.0 * GEMM_TERM * cols as f64);
+    entries * (10.0 + GEMM_TERM * order as f64) + step * precision as f64 / 24.0
+}
