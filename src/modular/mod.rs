@@ -9,6 +9,7 @@ mod reals;
 mod remainders;
 mod ring;
 mod rns;
+pub(crate) mod sparse;
 pub(crate) mod triangular;
 
 pub(crate) use big_ring::BigRing;

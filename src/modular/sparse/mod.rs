@@ -1,0 +1,15 @@
+//! Sparse matrices modulo an integer: elimination, products with a vector, and Wiedemann's algorithm.
+
+mod berlekamp_massey;
+mod factors;
+mod inverse;
+mod vectors;
+pub(crate) mod wiedemann;
+
+pub(crate) use berlekamp_massey::BerlekampMassey;
+pub(crate) use factors::{Factors, Limits, permutation_sign};
+pub(crate) use inverse::Inverse;
+pub(crate) use vectors::SparseRing;
+
+#[cfg(test)]
+mod tests;
