@@ -3,7 +3,9 @@
 #![warn(missing_docs, missing_debug_implementations, clippy::undocumented_unsafe_blocks)]
 #![deny(unsafe_code)]
 
+mod certify;
 mod context;
+mod det;
 mod error;
 #[allow(unsafe_code)]
 mod ffi;
@@ -11,8 +13,11 @@ mod hermite;
 pub mod io;
 mod matrix;
 mod modular;
+mod projection;
+mod rank;
 #[allow(unsafe_code)]
 mod simd;
+mod solve;
 #[cfg(test)]
 mod testing;
 mod tuning;
@@ -21,6 +26,9 @@ pub use context::{
     DetMethod, Guarantee, HermiteMethod, Options, Outcome, PolynomialMethod, Progress, RankMethod, Report, SmithMethod,
     SolveMethod, Step, Transforms,
 };
+pub use det::HighOrderResidue;
 pub use error::{Error, Result};
 pub use ffi::{IntMatrix, Integer};
+pub use hermite::HermiteForm;
 pub use matrix::{RationalMatrix, SparseMatrix};
+pub use projection::hcol;

@@ -59,6 +59,6 @@ mod tests {
         std::fs::write(root.path().join("a/memory.max"), "5000\n").unwrap();
         std::fs::write(root.path().join("a/b/memory.max"), "max\n").unwrap();
         assert_eq!(cgroup_limits(root.path(), "0::/a/b"), [5000]);
-        assert_eq!(cgroup_limits(root.path(), "3:cpu:/a/b"), []);
+        assert!(cgroup_limits(root.path(), "3:cpu:/a/b").is_empty());
     }
 }

@@ -120,6 +120,12 @@ impl Integer {
         self.binary(divisor.nonzero(), i64::checked_div, sys::fmpz_divexact)
     }
 
+    /// Replaces the value by its quotient by a divisor.
+    #[inline]
+    pub(crate) fn divide_exactly(&mut self, divisor: &Self) {
+        self.update(divisor.nonzero(), i64::checked_div, sys::fmpz_divexact);
+    }
+
     /// The quotient rounded down.
     #[inline]
     pub(crate) fn div_floor(&self, divisor: &Self) -> Self {

@@ -1,3 +1,74 @@
 //! Hermite forms, kernels, saturation and integer solutions.
 
 pub(crate) mod elimination;
+mod form;
+mod modular;
+mod shapes;
+#[cfg(test)]
+mod tests;
+
+pub use form::HermiteForm;
+
+use crate::context::{HermiteMethod, Options, Outcome, Run, Transforms};
+use crate::error::{Error, Result};
+use crate::ffi::IntMatrix;
+use crate::tuning::HERMITE_ELIMINATION_ORDER;
+
+impl IntMatrix {
+    /// The Hermite form, certified.
+    ///
+    /// ```
+    /// use unimod::IntMatrix;
+    ///
+    /// let h = IntMatrix::from_rows([[2, 4, 4], [-6, 6, 12], [-4, 10, 16]])?.hermite_form()?;
+    /// assert_eq!(*h.matrix(), IntMatrix::from_rows([[2, 4, 4], [0, 18, 24], [0, 0, 0]])?);
+    /// assert_eq!(h.pivots(), [0, 1]);
+    /// # Ok::<(), unimod::Error>(())
+    /// ```
+    pub fn hermite_form(&self) -> Result<HermiteForm> {
+        self.hermite_form_with(&Options::new()).map(Outcome::into_value)
+    }
+
+    /// As [`hermite_form`](Self::hermite_form), with a report, and with options that can ask for the
+    /// [transform](Options::transforms) or the [column style](Options::column_style).
+    ///
+    /// ```
+    /// use unimod::{IntMatrix, Options, Transforms};
+    ///
+    /// let a = IntMatrix::from_rows([[4, 6], [6, 9], [2, 5]])?;
+    /// let h = a.hermite_form_with(&Options::new().transforms(Transforms::Reduced))?;
+    /// assert_eq!((h.transform().unwrap() * &a)?, *h.matrix());
+    /// # Ok::<(), unimod::Error>(())
+    /// ```
+    pub fn hermite_form_with(&self, options: &Options) -> Result<Outcome<HermiteForm>> {
+        Run::execute(options, self.words(), |run| {
+            let transposed = options.column_style.then(|| self.transpose());
+            let (h, mut u) = choose(transposed.as_ref().unwrap_or(self), options.transforms != Transforms::None, run)?;
+            if let Some(u) = u.as_mut().filter(|_| options.transforms == Transforms::Reduced) {
+                let rank = h.iter_rows().take_while(|row| row.iter().any(|x| !x.is_zero())).count();
+                let _ = (u, rank); // PENDING
+            }
+            Ok(HermiteForm::new(h, u, options.column_style))
+        })
+    }
+}
+
+pub(crate) fn hermite(a: &IntMatrix, run: &Run<'_>) -> Result<IntMatrix> {
+    Ok(choose(a, false, run)?.0)
+}
+
+/// The form and an unreduced transform, whose rows past the rank are a basis of the left kernel.
+pub(crate) fn hermite_with_transform(a: &IntMatrix, run: &Run<'_>) -> Result<(IntMatrix, IntMatrix)> {
+    let (h, u) = choose(a, true, run)?;
+    Ok((h, u.ok_or_else(|| Error::internal("no transform was made"))?))
+}
+
+fn choose(a: &IntMatrix, with_transform: bool, run: &Run<'_>) -> Result<(IntMatrix, Option<IntMatrix>)> {
+    match run.options.hermite_method {
+        HermiteMethod::Auto if a.rows().min(a.cols()) > HERMITE_ELIMINATION_ORDER => {
+            shapes::hermite(a, with_transform, run)
+        }
+        HermiteMethod::Projection | HermiteMethod::Modular => shapes::hermite(a, with_transform, run),
+        method => elimination::hermite(a, method, with_transform, run),
+    }
+}

@@ -135,6 +135,11 @@ impl IntMatrix {
         out
     }
 
+    /// The transpose, without copying any big entry.
+    pub(crate) fn into_transpose(mut self) -> Self {
+        Self::build(self.cols(), self.rows(), |i, j| std::mem::take(&mut self[(j, i)]))
+    }
+
     #[inline]
     pub(crate) fn row(&self, i: usize) -> &[Integer] {
         self.view().row(i)

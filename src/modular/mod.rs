@@ -2,6 +2,7 @@
 
 mod big_ring;
 mod float_ring;
+mod hermite;
 mod pluq;
 mod primes;
 mod product;
@@ -14,6 +15,7 @@ pub(crate) mod triangular;
 
 pub(crate) use big_ring::BigRing;
 pub(crate) use float_ring::FloatRing;
+pub(crate) use hermite::modular_hermite;
 pub(crate) use pluq::Pluq;
 pub(crate) use primes::Primes;
 pub(crate) use product::{floats, multiply};

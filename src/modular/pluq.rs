@@ -126,6 +126,13 @@ impl<'r, R: Arithmetic> Pluq<'r, R> {
         &self.col_order
     }
 
+    /// The pivot rows and the pivot columns, both ascending.
+    pub(crate) fn pivots(&self) -> (Vec<usize>, Vec<usize>) {
+        let mut rows = self.row_order[..self.rank()].to_vec();
+        rows.sort_unstable();
+        (rows, self.col_order[..self.rank()].to_vec())
+    }
+
     /// `L` below the diagonal, `U` on and above it, and `S`.
     pub(crate) fn factors(&self) -> View<'_, R::Element> {
         self.factors.view()

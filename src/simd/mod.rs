@@ -1,5 +1,6 @@
 //! Vector loops, chosen at run time. Every level gives the same results as the portable one.
 
+pub(crate) mod dot;
 mod residues;
 
 use std::fmt;

@@ -1,0 +1,168 @@
+//! What is proved about a determinant: a divisor, residues and a bound. Once the divisor times the modulus passes
+//! twice the bound, they fix it (Abbott, Bronstein and Mulders, 1999).
+
+use super::bound;
+use crate::context::{MONTE_CARLO_BITS, Run};
+use crate::error::Result;
+use crate::ffi::{IntMatrix, Integer, View};
+use crate::matrix::Norms;
+use crate::modular::{FloatRing, Pluq, Primes, Remainders, map_images};
+use crate::tuning::{GEMM_TERM, elimination_cost};
+
+/// The determinant over one of its divisors, as far as the residues show it.
+pub(crate) struct Cofactor {
+    /// The centred residue.
+    pub(crate) value: Integer,
+    modulus_bits: u64,
+}
+
+impl Cofactor {
+    /// Whether the residue is so short that it is probably the cofactor itself. This only ever guides a choice.
+    pub(crate) fn seems_settled(&self) -> bool {
+        self.value.bits() + 12 <= self.modulus_bits
+    }
+}
+
+pub(crate) struct Evidence<'a> {
+    a: &'a IntMatrix,
+    divisor: Integer,
+    residues: Remainders,
+    /// The magnitude of the determinant is below 2 to this power.
+    bound_bits: u64,
+    tightened: bool,
+    primes: Primes,
+    /// The time for one more prime, in nanoseconds.
+    prime_cost: f64,
+    /// The number of candidates that have been put to a Monte Carlo test.
+    tests: u32,
+}
+
+impl<'a> Evidence<'a> {
+    pub(crate) fn new(a: &'a IntMatrix, norms: &Norms) -> Self {
+        let conversion = (a.rows() * a.cols()) as f64 * (1.0 + norms.mean_bits / 22.0 * (GEMM_TERM + 0.03));
+        Self {
+            a,
+            divisor: Integer::ONE,
+            residues: Remainders::new(1),
+            bound_bits: norms.hadamard_bits(),
+            tightened: false,
+            primes: Primes::descending(),
+            prime_cost: elimination_cost(a.rows()) + conversion,
+            tests: 0,
+        }
+    }
+
+    pub(crate) fn bound_bits(&self) -> u64 {
+        self.bound_bits
+    }
+
+    /// Takes a positive number that is proved to divide the determinant.
+    pub(crate) fn add_divisor(&mut self, divisor: &Integer) {
+        self.divisor = self.divisor.lcm(divisor);
+    }
+
+    /// Takes the determinant modulo some primes.
+    pub(crate) fn add_residues(&mut self, residues: &[(FloatRing, f64)], run: &Run<'_>) -> Result<()> {
+        let is_new = |(ring, _): &&(FloatRing, f64)| self.residues.modulus().mod_word(ring.word().into()) != 0;
+        let (rings, values): (Vec<_>, Vec<_>) = residues.iter().filter(is_new).copied().unzip();
+        self.residues.absorb(&rings, View::new(&values, values.len(), 1), run).map(drop)
+    }
+
+    /// The primes that divide `divisor` tell nothing about the cofactor. The modulus is squarefree.
+    fn modulus_for(&self, divisor: &Integer) -> Integer {
+        self.residues.modulus().div_exact(&self.residues.modulus().gcd(divisor))
+    }
+
+    pub(crate) fn cofactor(&self, divisor: &Integer) -> Cofactor {
+        let modulus = self.modulus_for(divisor);
+        let value = (&self.residues.values()[0] * divisor.inverse_mod(&modulus).unwrap_or_default()).centred(&modulus);
+        Cofactor { value, modulus_bits: modulus.bits() }
+    }
+
+    /// By how many bits the modulus falls short of fixing the determinant.
+    pub(crate) fn missing_bits(&self) -> u64 {
+        (self.bound_bits + 2).saturating_sub((self.modulus_for(&self.divisor) * &self.divisor).bits())
+    }
+
+    fn candidate(&self) -> Integer {
+        self.cofactor(&self.divisor).value * &self.divisor
+    }
+
+    /// The determinant, if it is proved.
+    pub(crate) fn determinant(&self) -> Option<Integer> {
+        (self.missing_bits() == 0).then(|| self.candidate())
+    }
+
+    /// The time to fix the determinant by remaindering, in nanoseconds.
+    pub(crate) fn closing_cost(&self) -> f64 {
+        (self.missing_bits() as f64 / Primes::BITS).ceil() * self.prime_cost
+    }
+
+    /// The time of [`Self::tighten`], unless that has been tried.
+    pub(crate) fn tightening_cost(&self) -> Option<f64> {
+        (!self.tightened).then(|| bound::cost(self.a.rows()))
+    }
+
+    /// Tries the preconditioned Hadamard bound.
+    pub(crate) fn tighten(&mut self, run: &Run<'_>) -> Result<()> {
+        let (step, plain) = (run.step("preconditioned Hadamard bound"), self.bound_bits);
+        self.tightened = true;
+        self.bound_bits = bound::determinant_bits(self.a, run)?.map_or(plain, |bits| bits.min(plain));
+        step.note(format!("{} bits, from {plain}", self.bound_bits));
+        Ok(())
+    }
+
+    fn determinants(&self, rings: &[FloatRing], run: &Run<'_>) -> Result<Vec<(FloatRing, f64)>> {
+        let step = run.step("remaindering");
+        step.note(format!("{} primes", rings.len()));
+        map_images(self.a.view(), rings, self.prime_cost, run, |ring, image| {
+            Ok((*ring, Pluq::new(ring, image, run)?.determinant()))
+        })
+    }
+
+    /// Adds primes to gain this many bits.
+    pub(crate) fn remainder(&mut self, bits: u64, run: &Run<'_>) -> Result<()> {
+        let rings = self.primes.take_bits(bits as f64, &(self.residues.modulus() * &self.divisor))?;
+        self.add_residues(&self.determinants(&rings, run)?, run)
+    }
+
+    /// Fixes the determinant by remaindering. Under Monte Carlo it stops once a value passes [`Self::test`].
+    pub(crate) fn close(&mut self, run: &Run<'_>) -> Result<Integer> {
+        loop {
+            if let Some(determinant) = self.determinant().map_or_else(|| self.test(run), |proved| Ok(Some(proved)))? {
+                return Ok(determinant);
+            }
+            let stride = if run.options.monte_carlo { 40 + self.residues.modulus().bits() / 4 } else { u64::MAX };
+            self.remainder(self.missing_bits().min(stride), run)?;
+        }
+    }
+
+    /// The number of random primes in the next Monte Carlo test; `None` if
+    /// Monte Carlo is not allowed, or no value has settled, or a proof would take no more primes.
+    fn test_size(&self, run: &Run<'_>) -> Option<usize> {
+        let cofactor = run.options.monte_carlo.then(|| self.cofactor(&self.divisor)).filter(Cofactor::seems_settled)?;
+        let chance =
+            Primes::chance_of_dividing((self.bound_bits.max(cofactor.value.bits() + self.divisor.bits()) + 1) as f64);
+        let count = (f64::from(MONTE_CARLO_BITS + 1 + self.tests) / (1.0 / chance).log2()).ceil();
+        (count * self.prime_cost < self.closing_cost()).then_some(count as usize)
+    }
+
+    /// The time of [`Self::test`], if it would run.
+    pub(crate) fn testing_cost(&self, run: &Run<'_>) -> Option<f64> {
+        self.test_size(run).map(|count| count as f64 * self.prime_cost)
+    }
+
+    /// The Monte Carlo test: a wrong value agrees with the determinant only modulo the primes that divide their
+    /// difference, and fresh random primes are unlikely to.
+    pub(crate) fn test(&mut self, run: &Run<'_>) -> Result<Option<Integer>> {
+        let Some(count) = self.test_size(run) else { return Ok(None) };
+        let (candidate, residues) = (self.candidate(), self.determinants(&Primes::random(run).take(count)?, run)?);
+        self.tests += 1;
+        if residues.iter().all(|(ring, residue)| (&candidate - *residue as i64).mod_word(ring.word().into()) == 0) {
+            // The k-th test errs with probability below 2^−(MONTE_CARLO_BITS + k), so this covers them all.
+            run.admit_error(0.5f64.powi(MONTE_CARLO_BITS as i32));
+            return Ok(Some(candidate));
+        }
+        self.add_residues(&residues, run).map(|()| None)
+    }
+}

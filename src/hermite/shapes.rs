@@ -1,0 +1,143 @@
+//! Reduces every shape and rank to the square nonsingular case.
+//!
+//! The Hermite form is fixed by its pivot columns, which are the column rank profile: the other columns depend on
+//! those in the same way as they do in `A`. And the form of a tall `[A₁; A₂]` is the leading block of the form of the
+//! nonsingular `[A₁ 0; A₂ I]`.
+
+use rand::RngExt;
+
+use crate::context::{HermiteMethod, Run, parallel};
+use crate::error::{Error, Result};
+use crate::ffi::{IntMatrix, Integer};
+use crate::matrix::{Norms, RationalMatrix, Triangular};
+use crate::modular::{modular_hermite, multiply};
+use crate::projection::{Deflation, Strategy};
+use crate::rank::{CertifiedRank, rank_profile};
+use crate::solve::{self, complement};
+use crate::tuning::{TALL_EXTRA_ROWS, big_product};
+
+/// The form of a square matrix, or `None` if it is singular.
+fn square(a: &IntMatrix, run: &Run<'_>) -> Result<Option<Triangular>> {
+    if a.rows() == 0 {
+        return Ok(Some(Triangular::identity(0)));
+    }
+    if run.options.hermite_method == HermiteMethod::Modular {
+        // The lattice contains its determinant times every vector.
+        let (determinant, _step) = (crate::det::det(a, run)?.abs(), run.step("modular Hermite form"));
+        return (!determinant.is_zero()).then(|| modular_hermite(a.view(), &determinant, run)).transpose();
+    }
+    Deflation::new(a, Norms::of(a.view()), Strategy::Full, run)?.map(|deflation| deflation.hermite(run)).transpose()
+}
+
+/// `[top 0; bottom I]` and its form, for a nonsingular `top`.
+fn bordered(top: &IntMatrix, bottom: &IntMatrix, run: &Run<'_>) -> Result<(IntMatrix, Triangular)> {
+    let (r, order) = (top.rows(), top.rows() + bottom.rows());
+    run.reserve(8.0 * order as f64 * order as f64)?;
+    let a = top.beside(&IntMatrix::zeroed(r, order - r)).stacked(bottom.beside(&IntMatrix::unit(order - r)));
+    let form = square(&a, run)?.ok_or_else(|| Error::internal("the pivot block is singular"))?;
+    Ok((a, form))
+}
+
+/// The form of `[top; bottom]`. A few random combinations of the bottom rows usually span all that they add, and
+/// checking that every one of them lies in the lattice proves it.
+fn tall(top: &IntMatrix, bottom: &IntMatrix, run: &Run<'_>) -> Result<Triangular> {
+    let (mut extra, mut rng) = (TALL_EXTRA_ROWS, run.rng());
+    while 2 * extra < bottom.rows() {
+        let weights = IntMatrix::build(extra, bottom.rows(), |_, _| rng.random_range(-1..=1).into());
+        let form = bordered(top, &multiply(&weights, bottom, run)?, run)?.1.leading(top.rows());
+        if contains(&form, bottom, run)? {
+            return Ok(form);
+        }
+        extra *= 4;
+    }
+    Ok(bordered(top, bottom, run)?.1.leading(top.rows()))
+}
+
+/// Whether every row of `vectors` lies in the lattice of `form`.
+fn contains(form: &Triangular, vectors: &IntMatrix, run: &Run<'_>) -> Result<bool> {
+    let (_step, columns) = (run.step("membership check"), form.columns());
+    let trivial = complement(columns, form.order());
+    let explained = multiply(&vectors.select_cols(&trivial), &form.entries().select_rows(&trivial), run)?;
+    let mut rest = (&vectors.select_cols(columns) - &explained)?;
+    let work = 2.0 * (rest.words() * columns.len()) as f64;
+    let members = parallel::try_map(work, rest.view_mut().into_rows(), |row| {
+        for (c, &j) in columns.iter().enumerate() {
+            let (pivot_row, quotient) = (&form.entries().row(j)[c..], row[c].div_floor(&form.entries()[(j, c)]));
+            row[c..].iter_mut().zip(pivot_row).for_each(|(x, y)| x.sub_mul(&quotient, y));
+        }
+        run.checkpoint().map(|()| row.iter().all(Integer::is_zero))
+    })?;
+    Ok(!members.contains(&false))
+}
+
+/// The whole form from that of the pivot columns.
+fn widen(a: &IntMatrix, form: Triangular, profile: &mut CertifiedRank, run: &Run<'_>) -> Result<IntMatrix> {
+    let RationalMatrix { mut numerators, denominator } = profile.dependencies(a, run)?;
+    let _step = run.step("other columns");
+    form.apply(&mut numerators, run)?;
+    let work = (numerators.rows() * numerators.cols()) as f64
+        * big_product(denominator.bits() as f64, denominator.bits() as f64);
+    parallel::try_map(work, numerators.view_mut().into_rows(), |row| {
+        row.iter_mut().for_each(|x| x.divide_exactly(&denominator));
+        run.checkpoint()
+    })?;
+    let (mut h, others) = (IntMatrix::zeroed(a.rows(), a.cols()), complement(profile.cols(), a.cols()));
+    for (mut part, places) in [(form.into_dense(profile.rank()), profile.cols()), (numerators, &others)] {
+        for (i, row) in part.view_mut().into_rows().enumerate() {
+            places.iter().zip(row).for_each(|(&j, x)| h[(i, j)] = std::mem::take(x));
+        }
+    }
+    Ok(h)
+}
+
+/// `H·A⁻¹`, which is integral.
+fn transform(a: &IntMatrix, form: Triangular, run: &Run<'_>) -> Result<IntMatrix> {
+    let _step = run.step("transform");
+    let u = solve::solve(&a.transpose(), &form.into_dense(a.rows()).into_transpose(), run)?;
+    if u.denominator.is_one() {
+        Ok(u.numerators.into_transpose())
+    } else {
+        Err(Error::internal("the transform is not integral"))
+    }
+}
+
+/// The form, and on request a transform whose last rows are a basis of the left kernel.
+pub(super) fn hermite(a: &IntMatrix, with_transform: bool, run: &Run<'_>) -> Result<(IntMatrix, Option<IntMatrix>)> {
+    run.reserve(16.0 * a.words() as f64)?;
+    if let Some(form) = (a.rows() == a.cols()).then(|| square(a, run)).transpose()?.flatten() {
+        let u = with_transform.then(|| transform(a, form.clone(), run)).transpose()?;
+        return Ok((form.into_dense(a.rows()), u));
+    }
+    let mut profile = rank_profile(a, run)?;
+    let others = complement(profile.rows(), a.rows());
+    let (top, bottom) = (a.select(profile.rows(), profile.cols()), a.select(&others, profile.cols()));
+    if !with_transform {
+        return Ok((widen(a, tall(&top, &bottom, run)?, &mut profile, run)?, None));
+    }
+    let (square, form) = bordered(&top, &bottom, run)?;
+    let (order, mut places) = ([profile.rows(), &others].concat(), vec![0; a.rows()]);
+    order.iter().enumerate().for_each(|(place, &i)| places[i] = place);
+    let mut u = transform(&square, form.clone(), run)?;
+    let u = IntMatrix::build(a.rows(), a.rows(), |i, j| std::mem::take(&mut u[(i, places[j])]));
+    Ok((widen(a, form.leading(top.rows()), &mut profile, run)?, Some(u)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ffi::flint;
+    use crate::testing::{random_matrix, rng, with_run};
+
+    #[test]
+    fn too_few_combinations_are_rejected_and_more_are_taken() {
+        // The bottom rows need one generator a column, more than the first compression has.
+        let (n, mut rng) = (TALL_EXTRA_ROWS + 6, rng(1));
+        let (top, bottom) =
+            (&IntMatrix::unit(n) * &Integer::from(6), &random_matrix(10 * n, n, 4, &mut rng) * &Integer::from(2));
+        with_run(|run| {
+            assert!(!contains(&square(&top, run)?.unwrap(), &bottom, run)?);
+            assert_eq!(tall(&top, &bottom, run)?.into_dense(11 * n), flint::hnf(&top.clone().stacked(bottom.clone())));
+            Ok(())
+        });
+    }
+}

@@ -1,0 +1,67 @@
+//! Every method on every shape and rank.
+
+use proptest::prelude::*;
+use rand::RngExt;
+
+use super::*;
+use crate::ffi::{Integer, flint};
+use crate::modular::{Primes, Ring};
+use crate::testing::{EDGE_BITS, cases, low_rank, mix_rows, planted, random_integer, random_matrix, rng};
+
+fn assert_form(a: &IntMatrix, expected: &IntMatrix, method: HermiteMethod, seed: u64) {
+    let options = Options::new().hermite_method(method).seed(seed);
+    assert_eq!(a.hermite_form_with(&options).unwrap().matrix(), expected, "{method}");
+    let form = a.hermite_form_with(&options.transforms(Transforms::Unreduced)).unwrap();
+    let u = form.transform().unwrap();
+    assert_eq!((form.matrix(), &flint::product(u, a)), (expected, expected), "{method}");
+    assert!(flint::det(u).is_unit(), "{method}");
+}
+
+proptest! {
+    #![proptest_config(cases(100))]
+
+    #[test]
+    fn every_method_equals_flint(m in 0..9usize, n in 0..9usize, rank in 0..12usize, which in 0..EDGE_BITS.len() - 1, seed: u64) {
+        let mut rng = rng(seed);
+        let a = if rank > 8 { random_matrix(m, n, EDGE_BITS[which], &mut rng) } else { low_rank(m, n, rank, EDGE_BITS[which], &mut rng) };
+        for &method in HermiteMethod::ALL {
+            assert_form(&a, &flint::hnf(&a), method, seed);
+        }
+        let columns = a.transpose().hermite_form_with(&Options::new().column_style(true).transforms(Transforms::Reduced)).unwrap();
+        prop_assert_eq!(columns.matrix(), &flint::hnf(&a).transpose());
+        prop_assert_eq!(&flint::product(&a.transpose(), columns.transform().unwrap()), columns.matrix());
+    }
+
+    /// Plants a canonical form with scattered pivots of mixed sizes, and hides it by row operations.
+    #[test]
+    fn a_planted_form_is_recovered(m in 1..60usize, n in 1..34usize, density in 0.0..1.0f64, seed: u64) {
+        let mut rng = rng(seed);
+        let (mut h, pivots) = (IntMatrix::zeroed(m, n), (0..n).filter(|_| rng.random_bool(0.9)).take(m).collect::<Vec<_>>());
+        for (i, &pivot) in pivots.iter().enumerate() {
+            (pivot..n).for_each(|j| h[(i, j)] = random_integer(80, &mut rng));
+            let bits = if rng.random_bool(density) { [2, 2, 4, 11, 70][rng.random_range(0..5)] } else { 1 };
+            let size = random_integer(bits, &mut rng).abs().max(Integer::ONE);
+            (0..i).for_each(|above| h[(above, pivot)].reduce(&size));
+            h[(i, pivot)] = size;
+        }
+        assert_form(&mix_rows(h.clone(), 3, 3, &mut rng), &h, HermiteMethod::Projection, seed);
+    }
+}
+
+#[test]
+fn many_small_and_large_invariant_factors() {
+    let jaeger = IntMatrix::build(53, 53, |i, j| Integer::from(i).pow(j as u64).modulo(&53.into()));
+    let unlucky = Primes::descending().next().unwrap().modulus();
+    for a in [jaeger, planted(30, 30, &[vec![unlucky; 10], vec![12.into(); 20]].concat(), 2, &mut rng(1))] {
+        let expected = a.modular_hermite_form(&flint::det(&a)).unwrap();
+        assert_form(&a, &expected, HermiteMethod::Projection, 0);
+    }
+}
+
+#[test]
+fn the_transform_is_the_same_at_any_thread_count() {
+    let a = low_rank(60, 50, 45, 4, &mut rng(2));
+    let [one, three] = [1, 3]
+        .map(|threads| a.hermite_form_with(&Options::new().threads(threads).transforms(Transforms::Reduced)).unwrap());
+    assert_eq!(one.value(), three.value());
+}

@@ -1,0 +1,131 @@
+//! Norms and Hadamard's bound, always rounded up.
+
+use crate::ffi::{Integer, View};
+
+/// An upper bound `mantissa·2^exponent` on a number of any size, with the mantissa in `[1, 2)` or zero.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct UpperBound {
+    mantissa: f64,
+    exponent: i64,
+}
+
+/// `2^exponent`, or zero below the normal range.
+pub(crate) fn power_of_two(exponent: i64) -> f64 {
+    f64::from_bits(((exponent.clamp(-1023, 1023) + 1023) as u64) << 52)
+}
+
+impl UpperBound {
+    /// A bound on `x·2^exponent`, where `x` is zero or normal, and is low by a factor of at most `1 − 2⁻⁵⁰`.
+    pub(crate) fn new(x: f64, exponent: i64) -> Self {
+        let x = x.abs() * (1.0 + 8.0 * f64::EPSILON);
+        let shift = (x.to_bits() >> 52) as i64 - 1023;
+        if x == 0.0 { Self::default() } else { Self { mantissa: x * power_of_two(-shift), exponent: exponent + shift } }
+    }
+
+    /// A bound on a sum of `terms` positive terms, each within three roundings, given its float value.
+    pub(crate) fn of_sum(sum: f64, terms: usize) -> Self {
+        Self::new(sum * (1.0 + (terms + 4) as f64 * f64::EPSILON), 0)
+    }
+
+    pub(crate) fn of(x: &Integer) -> Self {
+        let (mantissa, exponent) = x.to_scaled_f64();
+        Self::new(mantissa, exponent)
+    }
+
+    pub(crate) fn is_zero(self) -> bool {
+        self.mantissa == 0.0
+    }
+
+    pub(crate) fn times(self, other: Self) -> Self {
+        Self::new(self.mantissa * other.mantissa, self.exponent + other.exponent)
+    }
+
+    pub(crate) fn plus(self, other: Self) -> Self {
+        if self.is_zero() || other.is_zero() {
+            return if self.is_zero() { other } else { self };
+        }
+        let top = self.exponent.max(other.exponent);
+        let aligned = |x: Self| x.mantissa * power_of_two(x.exponent - top);
+        Self::new(aligned(self) + aligned(other), top)
+    }
+
+    /// A `b ≥ 0` for which the number is below `2^b`.
+    pub(crate) fn bits(self) -> u64 {
+        if self.is_zero() { 0 } else { (self.exponent + 1).max(0) as u64 }
+    }
+
+    pub(crate) fn product(factors: impl IntoIterator<Item = Self>) -> Self {
+        factors.into_iter().fold(Self::new(1.0, 0), Self::times)
+    }
+}
+
+/// The sizes of a matrix that the lifting and the certificates rest on.
+#[derive(Clone, Debug)]
+pub(crate) struct Norms {
+    /// The squared length of each row, and of each column.
+    squares: [Vec<UpperBound>; 2],
+    /// The magnitudes in any row add up to less than 2 to this power.
+    pub(crate) row_sum_bits: u64,
+    /// The mean length of the entries.
+    pub(crate) mean_bits: f64,
+}
+
+impl Norms {
+    pub(crate) fn of(a: View<'_, Integer>) -> Self {
+        let (mut rows, mut cols) = (Vec::with_capacity(a.rows()), vec![UpperBound::default(); a.cols()]);
+        let (mut small_cols, mut row_sum_bits, mut total_bits) = (vec![0.0; a.cols()], 0, 0);
+        for row in a.iter_rows() {
+            let (mut small_sum, mut small_square) = (0.0, 0.0);
+            let (mut sum, mut square) = (UpperBound::default(), UpperBound::default());
+            for (j, x) in row.iter().enumerate() {
+                total_bits += x.bits();
+                if let Some(x) = x.small().map(|x| x.abs() as f64) {
+                    small_sum += x;
+                    small_square += x * x;
+                    small_cols[j] += x * x;
+                } else {
+                    let x = UpperBound::of(x);
+                    (sum, square, cols[j]) = (sum.plus(x), square.plus(x.times(x)), cols[j].plus(x.times(x)));
+                }
+            }
+            row_sum_bits = row_sum_bits.max(sum.plus(UpperBound::of_sum(small_sum, row.len())).bits());
+            rows.push(square.plus(UpperBound::of_sum(small_square, row.len())));
+        }
+        cols.iter_mut().zip(small_cols).for_each(|(col, small)| *col = col.plus(UpperBound::of_sum(small, a.rows())));
+        Self { squares: [rows, cols], row_sum_bits, mean_bits: total_bits as f64 / (a.rows() * a.cols()).max(1) as f64 }
+    }
+
+    /// Hadamard's bound: every minor, of any order, is below 2 to this power. A nonzero integer vector has
+    /// length at least 1, so the product over all of them bounds the product over some.
+    pub(crate) fn hadamard_bits(&self) -> u64 {
+        let [rows, cols] = self.squares.each_ref().map(|squares| {
+            UpperBound::product(squares.iter().copied().filter(|square| !square.is_zero())).bits().div_ceil(2)
+        });
+        rows.min(cols)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ffi::{IntMatrix, flint};
+    use crate::testing::{EDGE_BITS, random_matrix, rng};
+
+    #[test]
+    fn bounds_hold_and_are_close() {
+        for bits in EDGE_BITS {
+            // Orthogonal rows of one length attain Hadamard's bound, here exactly at a power of two.
+            let scale = Integer::ONE.shifted_left(bits);
+            let a = IntMatrix::build(16, 16, |i, j| &scale * (1 - 2 * i64::from((i & j).count_ones() % 2)));
+            let norms = Norms::of(a.view());
+            assert_eq!((norms.hadamard_bits(), norms.row_sum_bits), (flint::det(&a).bits(), bits + 5));
+
+            let a = random_matrix(9, 9, bits, &mut rng(bits));
+            let norms = Norms::of(a.view());
+            assert!(norms.hadamard_bits() >= flint::det(&a).bits());
+            assert!(
+                a.iter_rows().all(|row| row.iter().map(Integer::abs).sum::<Integer>().bits() <= norms.row_sum_bits)
+            );
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! The projection loop that the determinant, Hermite and Smith forms share, and its parts.
+
+mod deflation;
+mod hcol;
+mod moduli;
+mod plan;
+mod removal;
+
+pub(crate) use deflation::{Deflation, Goal, Strategy};
+pub use hcol::hcol;

@@ -1,0 +1,179 @@
+//! The rank of a dense matrix. Elimination modulo a prime finds a nonsingular submatrix, which proves the rank
+//! from below; expressing every other column exactly in the pivot columns proves it from above.
+
+use crate::context::{MONTE_CARLO_BITS, Run};
+use crate::error::Result;
+use crate::ffi::{IntMatrix, Integer};
+use crate::matrix::{Norms, RationalMatrix};
+use crate::modular::{Arithmetic, Pluq, Primes, Ring, with_ring};
+use crate::solve::{self, FractionFree, complement};
+use crate::tuning::elimination_cost;
+
+/// A proved rank with the column rank profile. Only [`rank_profile`] makes one.
+pub(crate) struct CertifiedRank {
+    rows: Vec<usize>,
+    cols: Vec<usize>,
+    dependencies: Option<RationalMatrix>,
+}
+
+impl CertifiedRank {
+    pub(crate) fn rank(&self) -> usize {
+        self.cols.len()
+    }
+
+    /// Rows, ascending, that form a nonsingular submatrix with [`Self::cols`].
+    pub(crate) fn rows(&self) -> &[usize] {
+        &self.rows
+    }
+
+    /// The columns that do not depend on those before them.
+    pub(crate) fn cols(&self) -> &[usize] {
+        &self.cols
+    }
+
+    /// The `X` with `A[.., cols]·X = A[.., the other columns]`. It is at hand if the proof needed it.
+    pub(crate) fn dependencies(&mut self, a: &IntMatrix, run: &Run<'_>) -> Result<RationalMatrix> {
+        let others = complement(&self.cols, a.cols());
+        match self.dependencies.take() {
+            Some(x) => Ok(x),
+            None if others.is_empty() => Ok(RationalMatrix::new(IntMatrix::zeroed(self.rank(), 0), Integer::ONE)),
+            None => solve::solve(&a.select(&self.rows, &self.cols), &a.select(&self.rows, &others), run),
+        }
+    }
+}
+
+/// The pivot rows and columns modulo a prime.
+fn pivots<R: Ring>(ring: &R, a: &IntMatrix, run: &Run<'_>) -> Result<(Vec<usize>, Vec<usize>)> {
+    let step = run.step("elimination modulo a prime");
+    let entry_bytes = if size_of_val(ring) > 8 { 8.0 } else { 100.0 + ring.modulus().bits() as f64 / 2.0 };
+    run.reserve(entry_bytes * (a.rows() * a.cols()) as f64)?;
+    let pivots = Pluq::new(ring, ring.image(a.view()), run)?.pivots();
+    step.note(format!("rank {}", pivots.0.len()));
+    Ok(pivots)
+}
+
+pub(crate) fn rank_mod(a: &IntMatrix, prime: &Integer, run: &Run<'_>) -> Result<usize> {
+    with_ring!(prime, |ring| Ok(pivots(ring, a, run)?.0.len()))
+}
+
+pub(crate) fn rank(a: &IntMatrix, run: &Run<'_>) -> Result<usize> {
+    let (mut primes, full) = (Primes::for_run(run), a.rows().min(a.cols()));
+    let mut found = pivots(&primes.next()?, a, run)?;
+    if found.0.len() == full {
+        return Ok(full);
+    }
+    if run.options.monte_carlo {
+        // The rank drops only modulo the primes that divide one fixed nonzero minor.
+        let chance = Primes::chance_of_dividing(Norms::of(a.view()).hadamard_bits() as f64);
+        let count = (f64::from(MONTE_CARLO_BITS) / (1.0 / chance).log2()).ceil();
+        if count < full as f64 {
+            for _ in 1..count as usize {
+                found = std::cmp::max_by_key(found, pivots(&primes.next()?, a, run)?, |pivots| pivots.0.len());
+            }
+            run.admit_error(0.5f64.powi(MONTE_CARLO_BITS as i32));
+            return Ok(found.0.len());
+        }
+    }
+    // The shorter side has fewer dependencies to prove.
+    if a.cols() > a.rows() {
+        return Ok(certify(&a.transpose(), (found.1, found.0), false, primes, run)?.rank());
+    }
+    Ok(certify(a, found, false, primes, run)?.rank())
+}
+
+pub(crate) fn rank_profile(a: &IntMatrix, run: &Run<'_>) -> Result<CertifiedRank> {
+    let mut primes = Primes::descending();
+    certify(a, pivots(&primes.next()?, a, run)?, true, primes, run)
+}
+
+/// Proves that these pivots are all, and with `profile` that their columns are the first possible; or takes
+/// further primes until it can.
+fn certify(
+    a: &IntMatrix,
+    (mut rows, mut cols): (Vec<usize>, Vec<usize>),
+    profile: bool,
+    mut primes: Primes,
+    run: &Run<'_>,
+) -> Result<CertifiedRank> {
+    loop {
+        let leading = cols.last().is_none_or(|&last| last + 1 == cols.len());
+        if cols.len() == a.cols() || cols.len() == a.rows() && (leading || !profile) {
+            return Ok(CertifiedRank { rows, cols, dependencies: None });
+        }
+        if a.rows().max(a.cols()) <= 16
+            && FractionFree::cost(a.shape(), 0, &Norms::of(a.view())) < 100.0 * elimination_cost(cols.len())
+        {
+            let FractionFree { row_order: mut rows, pivot_cols: cols, .. } =
+                FractionFree::new(a.clone(), a.cols(), run)?;
+            rows.truncate(cols.len());
+            rows.sort_unstable();
+            return Ok(CertifiedRank { rows, cols, dependencies: None });
+        }
+        let others = complement(&cols, a.cols());
+        let in_echelon = |x: &RationalMatrix| {
+            cols.iter()
+                .zip(x.numerators.iter_rows())
+                .all(|(pivot, row)| others.iter().zip(row).all(|(j, x)| j > pivot || x.is_zero()))
+        };
+        if let Some(x) = solve::dependencies(a, (&rows, &cols), &others, run)?.filter(|x| !profile || in_echelon(x)) {
+            return Ok(CertifiedRank { rows, cols, dependencies: Some(x) });
+        }
+        // A luckier prime has more pivots, or earlier ones.
+        loop {
+            let next = pivots(&primes.next()?, a, run)?;
+            if next.1.len() > cols.len() || profile && next.1.len() == cols.len() && next.1 < cols {
+                (rows, cols) = next;
+                break;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::context::{Guarantee, Options};
+    use crate::ffi::flint;
+    use crate::testing::{EDGE_BITS, cases, low_rank, mix_rows, planted, rng, with_run};
+
+    proptest! {
+        #![proptest_config(cases(100))]
+
+        #[test]
+        fn agrees_with_flint(m in 0..30usize, n in 0..30usize, r in 0..30usize, which in 0..EDGE_BITS.len() - 1, seed: u64) {
+            let a = low_rank(m, n, r, EDGE_BITS[which], &mut rng(seed));
+            let expected = flint::rank(&a);
+            prop_assert_eq!(a.rank().unwrap(), expected);
+            prop_assert_eq!(with_run(|run| rank_profile(&a, run)).rank(), expected);
+            prop_assert_eq!(*a.rank_with(&Options::new().monte_carlo(true)).unwrap().value(), expected);
+        }
+    }
+
+    #[test]
+    fn an_unlucky_prime_hides_neither_a_pivot_nor_its_place() {
+        let p = Primes::descending().next().unwrap().modulus();
+        let a = planted(25, 20, &[vec![Integer::ONE; 10], vec![p.clone(); 3]].concat(), 3, &mut rng(1));
+        assert_eq!((a.rank().unwrap(), a.transpose().rank().unwrap(), a.rank_mod(&p).unwrap()), (13, 13, 10));
+        let monte_carlo = a.rank_with(&Options::new().monte_carlo(true)).unwrap();
+        assert!(*monte_carlo.value() == 13 && monte_carlo.guarantee() != Guarantee::Certified);
+
+        let echelon =
+            IntMatrix::build(
+                20,
+                22,
+                |i, j| if (i, j) == (19, 19) { p.clone() } else { i64::from(j == i || j == 21).into() },
+            );
+        let profile = with_run(|run| rank_profile(&mix_rows(echelon, 3, 3, &mut rng(2)), run));
+        assert_eq!(profile.cols(), (0..20).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn any_prime_serves_and_a_composite_is_refused() {
+        let p = Integer::from((1u128 << 89) - 1);
+        let a = planted(9, 12, &[1.into(), 2.into(), 2.into(), p.clone()], 4, &mut rng(3));
+        assert_eq!([2.into(), 3.into(), p].map(|p| a.rank_mod(&p).unwrap()), [2, 4, 3]);
+        assert!([-3, 0, 1, 6].iter().all(|&m| a.rank_mod(&m.into()).is_err()));
+    }
+}

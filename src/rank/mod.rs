@@ -1,0 +1,47 @@
+//! The rank, over the integers and modulo a prime.
+
+mod dense;
+
+pub(crate) use dense::{CertifiedRank, rank, rank_mod, rank_profile};
+
+use crate::context::{Options, Outcome, Run};
+use crate::error::{Error, Result};
+use crate::ffi::{IntMatrix, Integer};
+
+impl IntMatrix {
+    /// The rank, certified.
+    ///
+    /// ```
+    /// assert_eq!(unimod::IntMatrix::from_rows([[1, 2, 3], [4, 5, 6], [7, 8, 9]])?.rank()?, 2);
+    /// # Ok::<(), unimod::Error>(())
+    /// ```
+    pub fn rank(&self) -> Result<usize> {
+        self.rank_with(&Options::new()).map(Outcome::into_value)
+    }
+
+    /// As [`rank`](Self::rank), with options and a report.
+    pub fn rank_with(&self, options: &Options) -> Result<Outcome<usize>> {
+        Run::execute(options, self.words(), |run| rank(self, run))
+    }
+
+    /// The rank modulo a prime of any size.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] if `prime` is not one.
+    ///
+    /// ```
+    /// assert_eq!(unimod::IntMatrix::from_rows([[1, 2], [3, 4]])?.rank_mod(&2.into())?, 1);
+    /// # Ok::<(), unimod::Error>(())
+    /// ```
+    pub fn rank_mod(&self, prime: &Integer) -> Result<usize> {
+        self.rank_mod_with(prime, &Options::new()).map(Outcome::into_value)
+    }
+
+    /// As [`rank_mod`](Self::rank_mod), with options and a report.
+    pub fn rank_mod_with(&self, prime: &Integer, options: &Options) -> Result<Outcome<usize>> {
+        if !prime.is_prime() {
+            return Err(Error::invalid("the modulus must be a prime"));
+        }
+        Run::execute(options, self.words(), |run| rank_mod(self, prime, run))
+    }
+}

@@ -1,0 +1,146 @@
+//! The driver that numeric refinement and p-adic lifting share.
+//!
+//! A few random combinations of the solution's entries suggest its denominator `d`. Then `A·Y = d·B` is lifted as a
+//! system with an integer solution, which needs no reconstruction, and whose exact residual reaching zero is the proof.
+
+use rand::RngExt;
+
+use crate::context::{Run, parallel};
+use crate::error::Result;
+use crate::ffi::{IntMatrix, Integer};
+use crate::matrix::{Grid, Norms, RationalMatrix};
+use crate::tuning::{ATTEMPT_GROWTH, LIFTING_BATCH};
+
+/// The number of combinations. A prime `p` of the denominator escapes them all with probability about `p⁻⁴`.
+pub(super) const PROBES: usize = 4;
+
+/// The weights in a combination are below 2 to this power.
+pub(super) const WEIGHT_BITS: u64 = 8;
+
+/// A fraction is believed once it is this many bits shorter than the precision.
+pub(super) const MARGIN_BITS: u64 = 24;
+
+/// A round finds a missing prime with probability near 1/2 or more, so after this many the lifting has stalled.
+const MAX_ROUNDS: usize = 200;
+
+/// What the combinations suggest about a solution.
+#[derive(Clone, Debug)]
+pub(crate) struct Guess {
+    pub(crate) denominator: Integer,
+    /// The length of the numerators over that denominator.
+    pub(crate) numerator_bits: u64,
+    /// Whether the precision reached the bounds, which proves that the denominator divides the determinant.
+    pub(crate) proved: bool,
+}
+
+/// Bounds, in bits, on the numerator and the denominator of a combination.
+#[derive(Clone, Copy)]
+pub(super) struct Bounds {
+    pub(super) numerator: u64,
+    pub(super) denominator: u64,
+}
+
+/// The precisions at which to try a reconstruction: a geometric series that ends at `last`.
+pub(super) fn attempts(last: u64) -> impl Iterator<Item = u64> {
+    let falling =
+        std::iter::successors(Some(last), |&bits| (bits > 100).then(|| (bits as f64 / ATTEMPT_GROWTH) as u64));
+    falling.collect::<Vec<_>>().into_iter().rev()
+}
+
+/// `scale·B = A·numerators + shift·rest`, for the transposes: here a right-hand side is a row.
+pub(super) struct Lifted {
+    pub(super) numerators: IntMatrix,
+    /// `(shift, rest)`, unless the rest is zero.
+    pub(super) rest: Option<(Integer, IntMatrix)>,
+}
+
+/// A way to expand `A⁻¹·b`. Right-hand sides are rows. `None` means that it has stalled.
+pub(super) trait Lifting: Sync {
+    /// Reconstructs `weights·A⁻¹·b` for one right-hand side.
+    fn guess(&self, b: &IntMatrix, weights: &Grid<f64>, bounds: Bounds, run: &Run<'_>) -> Result<Option<Guess>>;
+
+    /// Expands `A⁻¹·scale·b` as integers of at most about `bits` bits.
+    fn integers(&self, b: &IntMatrix, scale: &Integer, bits: u64, run: &Run<'_>) -> Result<Option<Lifted>>;
+}
+
+/// Guesses the denominator of `A⁻¹·b` from a random combination of the rows of `b`.
+pub(super) fn guess(lifting: &dyn Lifting, b: &IntMatrix, hadamard_bits: u64, run: &Run<'_>) -> Result<Option<Guess>> {
+    let (step, mut rng, n) = (run.step("denominator"), run.rng(), b.cols());
+    let mut mixed = IntMatrix::zeroed(1, n);
+    for row in b.iter_rows() {
+        let weight = Integer::from(if b.rows() == 1 { 1 } else { rng.random_range(-8..=8) });
+        mixed.row_mut(0).iter_mut().zip(row).for_each(|(sum, x)| sum.add_mul(&weight, x));
+    }
+    let weights = Grid::from_fn(PROBES, n, |_, _| rng.random_range(0..1 << WEIGHT_BITS).into());
+    // By Cramer's rule the numerator over det A is a sum of cofactors, each times a weight and an entry of b.
+    let sum_bits = WEIGHT_BITS + Integer::from(n).bits() + Norms::of(mixed.view()).row_sum_bits;
+    let guess = lifting.guess(
+        &mixed,
+        &weights,
+        Bounds { numerator: hadamard_bits + sum_bits, denominator: hadamard_bits },
+        run,
+    )?;
+    step.note(guess.as_ref().map_or("stalled".into(), |guess| format!("{} bits", guess.denominator.bits())));
+    Ok(guess)
+}
+
+/// `A⁻¹·b`, transposed, starting from a guess if there is one. A guess affects only the time.
+pub(super) fn solve(
+    lifting: &dyn Lifting,
+    b: &IntMatrix,
+    first_guess: Option<&Guess>,
+    hadamard_bits: u64,
+    run: &Run<'_>,
+) -> Result<Option<RationalMatrix>> {
+    let Some(first) =
+        first_guess.map_or_else(|| guess(lifting, b, hadamard_bits, run), |guess| Ok(Some(guess.clone())))?
+    else {
+        return Ok(None);
+    };
+    let step = run.step("numerators");
+    step.note(format!("{} × {} of {} bits", b.cols(), b.rows(), first.numerator_bits));
+    run.reserve((b.rows() * b.cols()) as f64 * (100.0 + first.numerator_bits as f64 / 4.0))?;
+    // Batches are independent. They give each thread its own, where there are enough right-hand sides.
+    let work = 0.004 * (b.rows() * b.cols() * b.cols()) as f64 * first.numerator_bits as f64;
+    let threads = parallel::width(work).min(b.rows().div_ceil(2));
+    let size = b.rows().div_ceil(b.rows().div_ceil(LIFTING_BATCH).next_multiple_of(threads));
+    let batches = parallel::try_map(work, (0..b.rows()).step_by(size), |top| {
+        let batch = IntMatrix::from_view(b.view().block(top..b.rows().min(top + size), ..));
+        solve_batch(lifting, &batch, &first, hadamard_bits, run)
+    })?;
+    let Some(batches) = batches.into_iter().collect::<Option<Vec<_>>>() else { return Ok(None) };
+    let denominator = batches.iter().fold(Integer::ONE, |all, (_, denominator)| all.lcm(denominator));
+    let mut entries = Vec::with_capacity(b.rows() * b.cols());
+    for (numerators, own) in batches {
+        let factor = denominator.div_exact(&own);
+        entries.extend(numerators.into_entries().into_iter().map(|x| if factor.is_one() { x } else { x * &factor }));
+    }
+    Ok(Some(RationalMatrix::new(IntMatrix::from_storage(b.rows(), b.cols(), entries), denominator)))
+}
+
+/// Keeps `denominator·b = A·numerators + shift·rest` until the rest is zero. If the guess missed a factor,
+/// `A⁻¹·rest` has just that denominator and short numerators, so a further round costs little.
+fn solve_batch(
+    lifting: &dyn Lifting,
+    b: &IntMatrix,
+    first: &Guess,
+    hadamard_bits: u64,
+    run: &Run<'_>,
+) -> Result<Option<(IntMatrix, Integer)>> {
+    let lift =
+        |b: &IntMatrix, guess: &Guess| lifting.integers(b, &guess.denominator, guess.numerator_bits + MARGIN_BITS, run);
+    let Some(Lifted { mut numerators, mut rest }) = lift(b, first)? else { return Ok(None) };
+    let mut denominator = first.denominator.clone();
+    for _ in 0..MAX_ROUNDS {
+        let Some((shift, b)) = rest else { return Ok(Some((numerators, denominator))) };
+        let Some(next) = guess(lifting, &b, hadamard_bits, run)? else { return Ok(None) };
+        let Some(more) = lift(&b, &next)? else { return Ok(None) };
+        for (x, y) in numerators.entries_mut().iter_mut().zip(more.numerators.entries()) {
+            *x *= &next.denominator;
+            x.add_mul(&shift, y);
+        }
+        denominator *= next.denominator;
+        rest = more.rest.map(|(further, b)| (further * shift, b));
+    }
+    Ok(None)
+}

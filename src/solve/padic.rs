@@ -1,0 +1,349 @@
+//! Dixon's p-adic lifting (Dixon, 1982), modulo one prime or a product `X` of them.
+//!
+//! With `C = A⁻¹ mod X`, a step takes the digit `x = C·r mod X` and the next residual `(r − A·x)/X`. The residual
+//! is about as long as an entry of `A`. So it is exact in a float if the entries are short, and otherwise it lives in
+//! a second residue basis `Y`, where the division by `X` is a multiplication.
+
+use std::sync::OnceLock;
+
+use super::feed::Feed;
+use super::lifting::{Bounds, Guess, Lifted, Lifting, MARGIN_BITS, PROBES, attempts};
+use super::radix::{Base, Expansion};
+use crate::context::{Run, parallel};
+use crate::error::{Error, Result};
+use crate::ffi::blas::Factor;
+use crate::ffi::{IntMatrix, Integer, View, ViewMut};
+use crate::matrix::{Grid, Norms, Packed};
+use crate::modular::{Arithmetic, Basis, Extension, FloatRing, Primes, Ring, floats, map_images};
+use crate::simd::vectorized;
+use crate::tuning::{STREAM_MAX_VECTORS, STREAM_WIDE_TERM};
+
+/// A row sum of `A`, and an entry of `B`, below 2 to this power keep the residual exact in a float: with digits
+/// below 2²²·⁵ + 2, the terms of `r + digit·B + carry − A·x` add up to less than 2⁵²·⁶.
+pub(super) const WORD_BITS: u64 = 29;
+
+/// A matrix modulo a prime, packed for a few vectors, and in floats for `dgemm` once there are many.
+pub(super) struct Operator {
+    ring: FloatRing,
+    packed: Packed,
+    floats: OnceLock<Grid<f64>>,
+}
+
+impl Operator {
+    pub(super) fn new(ring: FloatRing, matrix: &Grid<f64>) -> Self {
+        Self { ring, packed: Packed::new(matrix), floats: OnceLock::new() }
+    }
+
+    /// Multiplies each vector of length `n`.
+    fn apply(&self, n: usize, vectors: &[f64], out: &mut [f64], run: &Run<'_>) -> Result<()> {
+        let count = vectors.len() / n;
+        let (vectors, out) = (View::new(vectors, count, n), ViewMut::new(out, count, n));
+        if count <= STREAM_MAX_VECTORS {
+            self.packed.products_mod(self.ring.reducer(), vectors, out);
+            return run.checkpoint();
+        }
+        let matrix = self.floats.get_or_init(|| self.packed.to_floats(n));
+        self.ring.gemm(1.0, vectors, Factor::transposed(matrix.view()), 0.0, out, run)
+    }
+}
+
+/// Applies each operator to its row of `residues`.
+fn apply_all(operators: &[Operator], n: usize, residues: &Grid<f64>, run: &Run<'_>) -> Result<Grid<f64>> {
+    let mut out = Grid::zeros(residues.rows(), residues.cols());
+    let work = STREAM_WIDE_TERM * (residues.data().len() * n) as f64;
+    parallel::try_map(work, out.view_mut().into_rows().enumerate(), |(i, out)| {
+        operators[i].apply(n, residues.row(i), out, run)
+    })?;
+    Ok(out)
+}
+
+/// `A` as short entries and a few long ones, if it is of that kind.
+pub(super) struct Split {
+    pub(super) short: Packed,
+    pub(super) long: Vec<(usize, usize, Integer)>,
+}
+
+impl Split {
+    pub(super) fn of(a: &IntMatrix, norms: &Norms) -> Option<Self> {
+        if norms.row_sum_bits <= WORD_BITS {
+            return Some(Self { short: Packed::new(&floats(a.view())), long: Vec::new() });
+        }
+        // A long entry costs a big-integer operation at each step, as much as some hundred short ones.
+        let (n, limit) = (a.rows(), WORD_BITS.checked_sub(Integer::from(a.rows()).bits())?);
+        if a.entries().filter(|x| x.bits() > limit).count() > (n * n / 200).max(n / 2) {
+            return None;
+        }
+        let mut long = Vec::new();
+        let short = Grid::from_fn(n, n, |i, j| match a[(i, j)].small().filter(|x| x.abs() < 1 << limit) {
+            Some(x) => x as f64,
+            None => {
+                long.push((i, j, a[(i, j)].clone()));
+                0.0
+            }
+        });
+        Some(Self { short: Packed::new(&short), long })
+    }
+}
+
+/// `A` in the second basis.
+struct Images {
+    basis: Basis,
+    matrices: Vec<Operator>,
+    /// `X⁻¹` modulo each prime.
+    reciprocals: Vec<f64>,
+    to_first: Extension,
+    from_first: Extension,
+}
+
+enum Matrix {
+    Words(Split),
+    Residues(Images),
+}
+
+pub(super) struct PAdic {
+    n: usize,
+    basis: Basis,
+    base: Base,
+    inverses: Vec<Operator>,
+    matrix: Matrix,
+}
+
+impl PAdic {
+    /// `inverses` has one prime if `a` is split. `primes` must not repeat those.
+    pub(super) fn new(
+        (a, norms, split): (&IntMatrix, &Norms, Option<Split>),
+        inverses: Vec<Operator>,
+        primes: &mut Primes,
+        run: &Run<'_>,
+    ) -> Result<Self> {
+        let first = Basis::new(inverses.iter().map(|inverse| inverse.ring).collect());
+        let matrix = match split {
+            Some(split) => Matrix::Words(split),
+            None => {
+                let basis = Basis::new(primes.take_bits(norms.row_sum_bits as f64 + 4.0, &Integer::ONE)?);
+                let work = 2.0 * (a.rows() * a.cols()) as f64;
+                let matrices =
+                    map_images(a.view(), basis.rings(), work, run, |ring, image| Ok(Operator::new(*ring, &image)))?;
+                let reciprocals = basis.rings().iter().map(|ring| ring.inverse(&ring.element(first.modulus())));
+                let reciprocals =
+                    reciprocals.collect::<Option<_>>().ok_or_else(|| Error::internal("the bases share a prime"))?;
+                let (to_first, from_first) =
+                    (Extension::new(&basis, &first, run)?, Extension::new(&first, &basis, run)?);
+                Matrix::Residues(Images { basis, matrices, reciprocals, to_first, from_first })
+            }
+        };
+        Ok(Self { n: a.rows(), base: Base::new(first.modulus().clone()), basis: first, inverses, matrix })
+    }
+
+    /// `A` packed, if all its entries are short.
+    pub(super) fn packed(&self) -> Option<&Packed> {
+        match &self.matrix {
+            Matrix::Words(split) if split.long.is_empty() => Some(&split.short),
+            _ => None,
+        }
+    }
+
+    /// The time for one bit of one solution, in nanoseconds.
+    pub(super) fn bit_cost(&self) -> f64 {
+        let second = match &self.matrix {
+            Matrix::Words(_) => 0.5,
+            Matrix::Residues(images) => images.basis.len() as f64,
+        };
+        let (n, first) = (self.n as f64, self.basis.len() as f64);
+        n * (STREAM_WIDE_TERM * n + 6.0) * (first + second) / (first * Primes::BITS)
+    }
+
+    fn start(&self, b: &IntMatrix, scale: &Integer, run: &Run<'_>) -> Result<Lift<'_>> {
+        let mut carried = vec![false; self.n];
+        // In the second basis, with row sums and short entries below 2ᶜ ≤ Y/16, the residual stays below 1.1·2ᶜ + 1.
+        let (short_bits, rows) = match &self.matrix {
+            Matrix::Words(split) => {
+                split.long.iter().for_each(|&(i, _, _)| carried[i] = true);
+                (WORD_BITS, 1)
+            }
+            Matrix::Residues(images) => (images.basis.modulus().bits() - 5, images.basis.len()),
+        };
+        let feed = Feed::new(b, scale, &self.base.value, short_bits, &carried);
+        let short = match &self.matrix {
+            Matrix::Words(_) => vec![floats(feed.short.view())],
+            Matrix::Residues(images) => {
+                vec![self.basis.residues(feed.short.view(), run)?, images.basis.residues(feed.short.view(), run)?]
+            }
+        };
+        Ok(Lift { padic: self, residual: Grid::zeros(rows, b.rows() * self.n), feed, short })
+    }
+}
+
+/// A lifting under way: `scale·B = A·(the digits so far) + X^steps·(residual + feed)`.
+struct Lift<'a> {
+    padic: &'a PAdic,
+    /// One row of exact values, or a row for each prime of the second basis.
+    residual: Grid<f64>,
+    feed: Feed<'a>,
+    /// The feed's short entries: exact, or in the first basis and in the second.
+    short: Vec<Grid<f64>>,
+}
+
+impl Lift<'_> {
+    /// The residues of the next digit.
+    fn step(&mut self, run: &Run<'_>) -> Result<Grid<f64>> {
+        match &self.padic.matrix {
+            Matrix::Words(split) => self.step_in_words(split, run),
+            Matrix::Residues(images) => self.step_in_residues(images, run),
+        }
+    }
+
+    fn step_in_words(&mut self, a: &Split, run: &Run<'_>) -> Result<Grid<f64>> {
+        let (n, ring) = (self.padic.n, self.padic.basis.rings()[0]);
+        let word = |x: &Integer| x.small().unwrap_or_default() as f64;
+        let (scale, carries) = (word(&self.feed.scale_digit()), self.feed.carry_digits());
+        let (residual, short) = (self.residual.data_mut(), self.short[0].data());
+        self.feed.places().zip(&carries).for_each(|(index, digit)| residual[index] += word(digit));
+        let mut reduced = Grid::zeros(1, residual.len());
+        vectorized(
+            #[inline(always)]
+            || {
+                for ((r, b), out) in residual.iter_mut().zip(short).zip(reduced.data_mut()) {
+                    *r += scale * b;
+                    *out = ring.reduce(*r);
+                }
+            },
+        );
+        let (digit, count) = (apply_all(&self.padic.inverses, n, &reduced, run)?, residual.len() / n);
+        a.short.sub_products(View::new(digit.data(), count, n), 23, ViewMut::new(residual, count, n));
+        let prime = f64::from(ring.word());
+        for (v, x) in digit.data().chunks(n).enumerate() {
+            for (i, j, entry) in &a.long {
+                // The low digit of the product leaves with this step, and the rest through the carry.
+                let (x, low) = (Integer::from(x[*j] as i64), ring.mul(&ring.element(entry), &x[*j]));
+                residual[v * n + i] -= low;
+                self.feed.subtract(v * n + i, &(entry * x - low as i64).div_exact(&ring.modulus()));
+            }
+        }
+        vectorized(
+            #[inline(always)]
+            || residual.iter_mut().for_each(|r| *r /= prime),
+        );
+        Ok(digit)
+    }
+
+    fn step_in_residues(&mut self, a: &Images, run: &Run<'_>) -> Result<Grid<f64>> {
+        let (n, first) = (self.padic.n, &self.padic.basis);
+        let mut digits = vec![self.feed.scale_digit()];
+        digits.extend(self.feed.carry_digits());
+        let mut reduced = a.to_first.apply(&a.basis, first, self.residual.view(), run)?;
+        for (basis, short, residual) in
+            [(first, &self.short[0], &mut reduced), (&a.basis, &self.short[1], &mut self.residual)]
+        {
+            if digits.iter().any(|digit| !digit.is_zero()) {
+                let digits = basis.residues(View::new(&digits, 1, digits.len()), run)?;
+                for (i, (ring, row)) in basis.rings().iter().zip(residual.view_mut().into_rows()).enumerate() {
+                    self.feed.places().zip(&digits.row(i)[1..]).for_each(|(index, digit)| row[index] += digit);
+                    ring.sub_multiple(row, &-digits[(i, 0)], short.row(i));
+                }
+            }
+        }
+        let digit = apply_all(&self.padic.inverses, n, &reduced, run)?;
+        let product = apply_all(&a.matrices, n, &a.from_first.apply(first, &a.basis, digit.view(), run)?, run)?;
+        for (i, (ring, row)) in a.basis.rings().iter().zip(self.residual.view_mut().into_rows()).enumerate() {
+            ring.sub_multiple(row, &1.0, product.row(i));
+            ring.scale(row, &a.reciprocals[i]);
+        }
+        Ok(digit)
+    }
+
+    fn is_exact(&self) -> bool {
+        self.feed.is_empty() && self.residual.data().iter().all(|&r| r == 0.0)
+    }
+
+    fn into_rest(self, run: &Run<'_>) -> Result<IntMatrix> {
+        let mut entries = match &self.padic.matrix {
+            Matrix::Words(_) => self.residual.data().iter().map(|&r| (r as i64).into()).collect(),
+            Matrix::Residues(images) => images.basis.integers(self.residual.view(), run)?,
+        };
+        let (rows, cols) = self.feed.short.shape();
+        self.feed.drain_into(&mut entries);
+        Ok(IntMatrix::from_storage(rows, cols, entries))
+    }
+}
+
+impl Lifting for PAdic {
+    fn guess(&self, b: &IntMatrix, weights: &Grid<f64>, bounds: Bounds, run: &Run<'_>) -> Result<Option<Guess>> {
+        let (mut lift, mut probes) = (self.start(b, &Integer::ONE, run)?, Expansion::new(&self.base, PROBES));
+        let (last, step_bits, mut bits) =
+            (bounds.numerator + bounds.denominator + 2, self.base.value.log2() - 1e-6, 0.0);
+        for wanted in attempts(last) {
+            if bits >= wanted as f64 && wanted < last {
+                continue;
+            }
+            while bits < wanted as f64 {
+                let digit = lift.step(run)?;
+                let sums = if self.basis.len() == 1 {
+                    // Fewer than 2¹⁷ terms below 2³¹ add up exactly.
+                    let mut sums = [0.0; PROBES];
+                    crate::ffi::blas::gemv(weights.data(), digit.data(), &mut sums);
+                    sums.map(|sum| Integer::from(sum as i64)).into()
+                } else {
+                    let digit = self.basis.integers(digit.view(), run)?;
+                    let dot = |row: &[f64]| {
+                        row.iter().zip(&digit).fold(Integer::ZERO, |mut sum, (&w, x)| {
+                            sum.add_mul(x, &(w as i64).into());
+                            sum
+                        })
+                    };
+                    weights.view().iter_rows().map(dot).collect()
+                };
+                probes.push(sums, run)?;
+                bits += step_bits;
+                run.progress(bits as usize, last as usize)?;
+            }
+            let (values, modulus) = probes.values(run)?;
+            if let Some(guess) = reconstruct(values, modulus, bounds) {
+                return Ok(Some(guess));
+            }
+        }
+        Err(Error::internal("no fraction within Hadamard's bound"))
+    }
+
+    fn integers(&self, b: &IntMatrix, scale: &Integer, bits: u64, run: &Run<'_>) -> Result<Option<Lifted>> {
+        let (mut lift, mut digits) = (self.start(b, scale, run)?, Expansion::new(&self.base, b.rows() * self.n));
+        let steps = (bits as f64 / self.base.value.log2()).ceil() as usize;
+        // Once the solution is whole its digits are zero, and the feed only has to drain.
+        let mut step = 0;
+        while !lift.is_exact() {
+            let digit = lift.step(run)?;
+            match self.basis.len() {
+                1 => digits.push_words(digit.data(), run)?,
+                _ => digits.push(self.basis.integers(digit.view(), run)?, run)?,
+            }
+            step += 1;
+            run.progress(step, steps)?;
+            if step > steps && digit.data().iter().any(|&x| x != 0.0) {
+                break;
+            }
+        }
+        let (values, shift) = std::mem::take(digits.values(run)?);
+        let rest = if lift.is_exact() { None } else { Some((shift, lift.into_rest(run)?)) };
+        Ok(Some(Lifted { numerators: IntMatrix::from_storage(b.rows(), b.cols(), values), rest }))
+    }
+}
+
+/// The common denominator of fractions known modulo `modulus`, if they seem to have settled.
+fn reconstruct(values: &[Integer], modulus: &Integer, bounds: Bounds) -> Option<Guess> {
+    let proved = modulus.bits() >= bounds.numerator + bounds.denominator + 2;
+    let room = modulus.bits().checked_sub(MARGIN_BITS)?;
+    let mut guess = Guess { denominator: Integer::ONE, numerator_bits: 0, proved };
+    for value in values {
+        let (value, known) = ((value * &guess.denominator).modulo(modulus), guess.denominator.bits() - 1);
+        let (numerator, denominator) = if proved {
+            // The denominator so far divides det A, so what is left of the bounds still holds.
+            value.rational_reconstruction(modulus, bounds.numerator, bounds.denominator.saturating_sub(known))?
+        } else {
+            let within = |bits: u64| value.rational_reconstruction(modulus, room - bits, bits);
+            within((room / 2).min(32)).or_else(|| within((room / 2).min(bounds.denominator)))?
+        };
+        guess.numerator_bits = numerator.bits().max(guess.numerator_bits + denominator.bits() - 1);
+        guess.denominator *= denominator;
+    }
+    Some(guess)
+}

@@ -1,0 +1,96 @@
+//! Every method against the definition of a solution.
+
+use proptest::prelude::*;
+
+use super::*;
+use crate::ffi::{Integer, flint};
+use crate::modular::Primes;
+use crate::testing::{EDGE_BITS, cases, low_rank, matrix, planted, random_integer, random_matrix, rng, with_run};
+
+const METHODS: [SolveMethod; 4] =
+    [SolveMethod::Auto, SolveMethod::Numeric, SolveMethod::PAdic, SolveMethod::FractionFree];
+
+fn assert_solves(a: &IntMatrix, b: &IntMatrix, x: &RationalMatrix) {
+    assert_eq!(flint::product(a, x.numerators()), b * x.denominator());
+    assert_eq!(x.numerators().entries().fold(x.denominator().clone(), |g, x| g.gcd(x)), 1);
+    assert!(*x.denominator() > 0);
+}
+
+fn steps(a: &IntMatrix, b: &IntMatrix, method: SolveMethod) -> Vec<String> {
+    let x = a.solve_with(b, &Options::new().solve_method(method)).unwrap();
+    assert_solves(a, b, &x);
+    x.report().steps().iter().map(|step| step.name().to_owned()).collect()
+}
+
+proptest! {
+    #![proptest_config(cases(150))]
+
+    #[test]
+    fn every_method_solves(n in 0..20usize, k in 0..5usize, bits_a in 0..EDGE_BITS.len(), bits_b in 0..EDGE_BITS.len(), seed: u64) {
+        let mut rng = rng(seed);
+        let (mut a, b) = (random_matrix(n, n, EDGE_BITS[bits_a], &mut rng), random_matrix(n, k, EDGE_BITS[bits_b], &mut rng));
+        if n > 0 && seed % 4 == 0 {
+            a[(seed as usize % n, n / 2)] = random_integer(3000, &mut rng);
+        }
+        for method in METHODS {
+            match a.solve_with(&b, &Options::new().solve_method(method).seed(seed)) {
+                Ok(x) => assert_solves(&a, &b, &x),
+                Err(error) => prop_assert!(matches!(error, Error::Singular { .. }) && flint::det(&a).is_zero(), "{error}"),
+            }
+        }
+    }
+}
+
+#[test]
+fn many_columns_are_solved_in_batches() {
+    for (bits, method) in [(8, SolveMethod::Numeric), (8, SolveMethod::PAdic), (70, SolveMethod::PAdic)] {
+        let (a, b) = (random_matrix(50, 50, bits, &mut rng(1)), random_matrix(50, 600, 8, &mut rng(2)));
+        assert_eq!(steps(&a, &b, method).iter().any(|name| name == "p-adic lifting"), method == SolveMethod::PAdic);
+    }
+}
+
+#[test]
+fn a_stalled_numeric_solve_falls_back() {
+    let a = planted(30, 30, &vec![Integer::from(7); 30], 2, &mut rng(3));
+    let bidiagonal = IntMatrix::build(40, 40, |i, j| if i == j { 3 } else { 50 * i64::from(j == i + 1) }.into());
+    assert!(
+        steps(&a, &random_matrix(30, 1, 8, &mut rng(4)), SolveMethod::Numeric)
+            .contains(&"floating-point inverse".into())
+    );
+    let names = steps(&bidiagonal, &random_matrix(40, 1, 8, &mut rng(4)), SolveMethod::Numeric);
+    assert!(names.contains(&"floating-point inverse".into()) && names.contains(&"p-adic lifting".into()), "{names:?}");
+}
+
+#[test]
+fn a_guess_that_misses_factors_or_is_wrong_costs_only_time() {
+    for (bits, method) in [(8, SolveMethod::Numeric), (8, SolveMethod::PAdic), (100, SolveMethod::PAdic)] {
+        let (a, b) = (random_matrix(12, 12, bits, &mut rng(5)), random_matrix(3, 12, 8, &mut rng(6)));
+        for denominator in [1, 1009] {
+            let guess = Guess { denominator: denominator.into(), numerator_bits: 3, proved: false };
+            let x = Run::execute(&Options::new().solve_method(method), 0, |run| {
+                Solver::new(&a, &Norms::of(a.view()), run)?.unwrap().solve_rows(&a, &b, Some(&guess), run)
+            });
+            let (numerators, denominator) = x.unwrap().into_value().into_parts();
+            assert_solves(&a, &b.transpose(), &RationalMatrix { numerators: numerators.transpose(), denominator });
+        }
+    }
+}
+
+#[test]
+fn primes_that_divide_the_determinant_do_not_pass_for_singularity() {
+    let unlucky: Integer = Primes::descending().take(3).unwrap().iter().map(|ring| ring.word()).product();
+    let a = planted(6, 6, &[1.into(), 1.into(), 1.into(), 1.into(), unlucky.clone(), unlucky], 2, &mut rng(7));
+    steps(&a, &IntMatrix::unit(6), SolveMethod::PAdic);
+    assert!(with_run(|run| dependencies(&matrix(&[[1, 2], [3, 7]]), (&[0], &[0]), &[1], run)).is_none());
+}
+
+#[test]
+fn bad_systems_get_clear_errors() {
+    let (singular, b) = (low_rank(30, 30, 29, 8, &mut rng(8)), IntMatrix::zeroed(30, 1));
+    for method in METHODS {
+        let error = singular.solve_with(&b, &Options::new().solve_method(method)).unwrap_err();
+        assert_eq!(error.to_string(), "the 30×30 matrix is singular");
+    }
+    assert_eq!(b.inverse().unwrap_err().to_string(), "the matrix must be square, but it is 30×1");
+    assert!(matches!(IntMatrix::unit(2).solve(&b), Err(Error::ShapeMismatch { .. })));
+}
