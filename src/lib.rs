@@ -18,6 +18,7 @@ mod rank;
 #[allow(unsafe_code)]
 mod simd;
 mod solve;
+mod smith;
 #[cfg(test)]
 mod testing;
 mod tuning;
@@ -32,3 +33,4 @@ pub use ffi::{IntMatrix, Integer};
 pub use hermite::HermiteForm;
 pub use matrix::{RationalMatrix, SparseMatrix};
 pub use projection::hcol;
+pub use smith::{AbelianGroup, SmithForm};

@@ -4,6 +4,7 @@
 
 mod dense;
 mod io;
+pub(crate) mod smith;
 pub(crate) mod sparse;
 
 pub(crate) use dense::*;

@@ -1,0 +1,59 @@
+//! One reading of dense and sparse matrices, for the methods that never need a dense integer copy.
+
+use crate::ffi::{IntMatrix, Integer};
+use crate::matrix::{Grid, SparseMatrix};
+use crate::modular::Arithmetic;
+
+pub(crate) trait Entries: Sync {
+    fn shape(&self) -> (usize, usize);
+
+    /// The stored entries of a row, with their columns, ascending. Some may be zero.
+    fn stored(&self, row: usize) -> impl Iterator<Item = (usize, &Integer)>;
+
+    /// The entry at a place in range, unless it is a zero that is not stored.
+    fn at(&self, row: usize, col: usize) -> Option<&Integer>;
+
+    fn image<R: Arithmetic>(&self, ring: &R) -> Grid<R::Element> {
+        let (rows, cols) = self.shape();
+        let mut image = Grid::zeros(rows, cols);
+        for (i, row) in image.view_mut().into_rows().enumerate() {
+            self.stored(i).for_each(|(j, x)| row[j] = ring.element(x));
+        }
+        image
+    }
+}
+
+impl Entries for IntMatrix {
+    fn shape(&self) -> (usize, usize) {
+        self.shape()
+    }
+
+    #[inline]
+    fn stored(&self, row: usize) -> impl Iterator<Item = (usize, &Integer)> {
+        self.row(row).iter().enumerate()
+    }
+
+    fn at(&self, row: usize, col: usize) -> Option<&Integer> {
+        self.get(row, col)
+    }
+
+    fn image<R: Arithmetic>(&self, ring: &R) -> Grid<R::Element> {
+        ring.image(self.view())
+    }
+}
+
+impl Entries for SparseMatrix {
+    fn shape(&self) -> (usize, usize) {
+        self.shape()
+    }
+
+    #[inline]
+    fn stored(&self, row: usize) -> impl Iterator<Item = (usize, &Integer)> {
+        let (cols, values) = self.row(row);
+        cols.iter().map(|&j| j as usize).zip(values)
+    }
+
+    fn at(&self, row: usize, col: usize) -> Option<&Integer> {
+        self.get(row, col)
+    }
+}

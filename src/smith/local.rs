@@ -1,0 +1,62 @@
+//! The local Smith form at a prime: elimination modulo a power of it, whose exponent doubles until every invariant
+//! factor shows.
+
+use super::entries::Entries;
+use super::iliopoulos::factors_modulo;
+use crate::context::Run;
+use crate::error::{Error, Result};
+use crate::ffi::Integer;
+use crate::tuning::smith::first_local_bits;
+
+/// The largest power of the prime `p` in each nonzero invariant factor, ascending. `rank` gives the rank of `a`,
+/// and is called only if the first elimination does not show it to be full.
+pub(crate) fn invariant_factors(
+    a: &impl Entries,
+    p: &Integer,
+    rank: impl FnOnce() -> Result<usize>,
+    run: &Run<'_>,
+) -> Result<Vec<Integer>> {
+    let _step = run.step("local Smith form");
+    // A factor that the modulus does not divide is not zero, and its power of p is found exactly.
+    let shown = |modulus: &Integer| {
+        factors_modulo(a, modulus, run).map(|all| all.into_iter().take_while(|x| x != modulus).collect::<Vec<_>>())
+    };
+    let mut modulus = p.pow((first_local_bits(*p == 2) / p.log2()).max(1.0) as u64);
+    let mut factors = shown(&modulus)?;
+    if factors.len() < a.shape().0.min(a.shape().1) {
+        let rank = rank()?;
+        while factors.len() < rank {
+            modulus = modulus.pow(2);
+            factors = shown(&modulus)?;
+        }
+    }
+    Ok(factors)
+}
+
+/// Refuses the argument of a local form unless it is a prime.
+pub(crate) fn check_prime(p: &Integer) -> Result<()> {
+    if p.is_prime() {
+        Ok(())
+    } else {
+        Err(Error::invalid(format!("a local Smith form needs a prime, and {p} is not one")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{planted, rng, with_run};
+
+    #[test]
+    fn the_exponent_doubles_past_a_word() {
+        for p in [2.into(), 3.into(), 1_000_003.into(), Integer::ONE.shifted_left(80) - 65] {
+            let powers: Vec<Integer> = [0, 0, 1, 1, 1, 2, 15, 16, 40, 70].map(|e| p.pow(e)).into();
+            let diagonal: Vec<Integer> =
+                powers.iter().zip(0..).map(|(power, i)| power * Integer::from(35).pow(i)).collect();
+            for (rows, cols) in [(10, 10), (10, 13), (20, 18)] {
+                let a = planted(rows, cols, &diagonal, 3, &mut rng(1));
+                assert_eq!(with_run(|run| invariant_factors(&a, &p, || Ok(10), run)), powers);
+            }
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Cutting a modulus into coprime parts that are cheap to eliminate modulo. Nothing here needs a full factorisation.
+
+use std::sync::LazyLock;
+
+use crate::ffi::Integer;
+use crate::tuning::smith::{PACKED_MODULUS, TRIAL_LIMIT, trial_bound};
+
+static SMALL_PRIMES: LazyLock<Vec<u32>> = LazyLock::new(|| {
+    let mut composite = vec![false; TRIAL_LIMIT];
+    for p in 2..=TRIAL_LIMIT.isqrt() {
+        if !composite[p] {
+            (p * p..TRIAL_LIMIT).step_by(p).for_each(|n| composite[n] = true);
+        }
+    }
+    (2..TRIAL_LIMIT).filter(|&n| !composite[n]).map(|n| n as u32).collect()
+});
+
+/// The largest divisor of the positive `n` whose primes all divide `primes`.
+pub(super) fn part_at(n: &Integer, primes: &Integer) -> Integer {
+    let mut part = n.gcd(primes);
+    loop {
+        // Each round doubles the exponents that are still short.
+        let more = n.div_exact(&part).gcd(&part);
+        if more.is_one() {
+            return part;
+        }
+        part *= more;
+    }
+}
+
+/// Coprime numbers above 1 whose product is the positive `modulus`, for a matrix of this shape: the smooth part
+/// as prime powers packed into words, and the rough part whole.
+pub(super) fn coprime_parts(modulus: &Integer, shape: (usize, usize)) -> Vec<Integer> {
+    let (mut rough, mut powers, bound) = (modulus.clone(), Vec::new(), trial_bound(shape));
+    for &p in SMALL_PRIMES.iter().take_while(|&&p| p < bound) {
+        if rough.is_one() || (powers.is_empty() && rough <= PACKED_MODULUS) {
+            break;
+        }
+        if rough.mod_word(p.into()) == 0 {
+            let power = part_at(&rough, &p.into());
+            rough = rough.div_exact(&power);
+            powers.push(power);
+        }
+    }
+    // A power of 2 goes last, since it has a faster ring to itself.
+    powers.extend((!rough.is_one()).then_some(rough));
+    let even = usize::from(powers.first().is_some_and(|first| first.mod_word(2) == 0));
+    powers[even..].sort_unstable();
+    let mut parts: Vec<Integer> = Vec::new();
+    for power in powers.into_iter().rev() {
+        match parts.iter_mut().find(|part| &**part * &power <= PACKED_MODULUS) {
+            Some(part) => *part *= power,
+            None => parts.push(power),
+        }
+    }
+    parts
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn parts_are_coprime_and_only_rough_numbers_and_high_powers_pass_a_word() {
+        let (rough, power) = (Integer::from(1_000_003) * 1_000_033, Integer::from(3).pow(50));
+        let smooth = (1..=200).fold(Integer::ONE, |lcm, n| lcm.lcm(&n.into()));
+        let modulus = smooth.lcm(&power) * &rough;
+        let parts = coprime_parts(&modulus, (500, 500));
+        assert_eq!(parts.iter().product::<Integer>(), modulus);
+        assert_eq!(parts.iter().fold(Integer::ONE, |lcm, part| lcm.lcm(part)), modulus);
+        assert_eq!(parts.iter().filter(|&part| *part > PACKED_MODULUS).collect::<Vec<_>>(), [&power, &rough]);
+        assert!(parts.len() < 18);
+        assert_eq!(part_at(&modulus, &(rough.clone() * 6)), power * 128 * rough);
+        assert!(coprime_parts(&Integer::ONE, (500, 500)).is_empty());
+    }
+}
