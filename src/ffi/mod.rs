@@ -9,6 +9,7 @@ mod int_matrix;
 mod integer;
 mod integer_convert;
 mod integer_ops;
+pub(crate) mod lll;
 mod number_theory;
 mod view;
 

@@ -5,7 +5,9 @@
 mod dense;
 mod io;
 pub(crate) mod smith;
+mod lattice;
 pub(crate) mod sparse;
 
 pub(crate) use dense::*;
 pub(crate) use io::*;
+pub(crate) use lattice::*;
