@@ -30,7 +30,7 @@ pub use context::{
 pub use det::HighOrderResidue;
 pub use error::{Error, Result};
 pub use ffi::{IntMatrix, Integer};
-pub use hermite::HermiteForm;
+pub use hermite::{ExtendedGcd, HermiteForm, extended_gcd, extended_gcd_with};
 pub use matrix::{RationalMatrix, SparseMatrix};
 pub use projection::hcol;
 pub use smith::{AbelianGroup, SmithForm};

@@ -1,12 +1,15 @@
 //! Hermite forms, kernels, saturation and integer solutions.
 
 pub(crate) mod elimination;
+mod extended_gcd;
 mod form;
 mod modular;
+pub(crate) mod reduction;
 mod shapes;
 #[cfg(test)]
 mod tests;
 
+pub use extended_gcd::{ExtendedGcd, extended_gcd, extended_gcd_with};
 pub use form::HermiteForm;
 
 use crate::context::{HermiteMethod, Options, Outcome, Run, Transforms};
@@ -46,7 +49,7 @@ impl IntMatrix {
             let (h, mut u) = choose(transposed.as_ref().unwrap_or(self), options.transforms != Transforms::None, run)?;
             if let Some(u) = u.as_mut().filter(|_| options.transforms == Transforms::Reduced) {
                 let rank = h.iter_rows().take_while(|row| row.iter().any(|x| !x.is_zero())).count();
-                let _ = (u, rank); // PENDING
+                reduction::reduce_transform(u, rank, run)?;
             }
             Ok(HermiteForm::new(h, u, options.column_style))
         })
