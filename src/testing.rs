@@ -92,3 +92,10 @@ pub(crate) fn random_sparse(rows: usize, cols: usize, fill: usize, bits: u64, rn
         (0..rows * fill * cols.min(1)).map(|k| (k / fill, rng.random_range(0..cols), random_integer(bits, rng)));
     SparseMatrix::from_triples(rows, cols, entries).unwrap()
 }
+
+/// Right-hand sides for `a`: from its column lattice, from its rational span, and from anywhere.
+pub(crate) fn right_sides(a: &IntMatrix, count: usize, rng: &mut Rng) -> [IntMatrix; 3] {
+    let span = a.transpose().saturate().unwrap().transpose();
+    let mut combinations = |a: &IntMatrix| crate::ffi::flint::product(a, &random_matrix(a.cols(), count, 4, rng));
+    [combinations(a), combinations(&span), combinations(&IntMatrix::unit(a.rows()))]
+}

@@ -3,9 +3,13 @@
 pub(crate) mod elimination;
 mod extended_gcd;
 mod form;
+mod kernel;
+mod membership;
 mod modular;
 pub(crate) mod reduction;
+mod saturation;
 mod shapes;
+mod solutions;
 #[cfg(test)]
 mod tests;
 

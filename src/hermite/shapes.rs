@@ -54,7 +54,7 @@ fn tall(top: &IntMatrix, bottom: &IntMatrix, run: &Run<'_>) -> Result<Triangular
 }
 
 /// Whether every row of `vectors` lies in the lattice of `form`.
-fn contains(form: &Triangular, vectors: &IntMatrix, run: &Run<'_>) -> Result<bool> {
+pub(super) fn contains(form: &Triangular, vectors: &IntMatrix, run: &Run<'_>) -> Result<bool> {
     let (_step, columns) = (run.step("membership check"), form.columns());
     let trivial = complement(columns, form.order());
     let explained = multiply(&vectors.select_cols(&trivial), &form.entries().select_rows(&trivial), run)?;
@@ -72,7 +72,20 @@ fn contains(form: &Triangular, vectors: &IntMatrix, run: &Run<'_>) -> Result<boo
 
 /// The whole form from that of the pivot columns.
 fn widen(a: &IntMatrix, form: Triangular, profile: &mut CertifiedRank, run: &Run<'_>) -> Result<IntMatrix> {
-    let RationalMatrix { mut numerators, denominator } = profile.dependencies(a, run)?;
+    let dependencies = profile.dependencies(a, run)?;
+    spread(form, profile.cols(), dependencies, a.rows(), run)
+}
+
+/// `form·[I X]`, which must be integral, with the columns of `I` at `pivots` and zero rows up to `rows`.
+pub(super) fn spread(
+    form: Triangular,
+    pivots: &[usize],
+    x: RationalMatrix,
+    rows: usize,
+    run: &Run<'_>,
+) -> Result<IntMatrix> {
+    let RationalMatrix { mut numerators, denominator } = x;
+    let cols = pivots.len() + numerators.cols();
     let _step = run.step("other columns");
     form.apply(&mut numerators, run)?;
     let work = (numerators.rows() * numerators.cols()) as f64
@@ -81,8 +94,8 @@ fn widen(a: &IntMatrix, form: Triangular, profile: &mut CertifiedRank, run: &Run
         row.iter_mut().for_each(|x| x.divide_exactly(&denominator));
         run.checkpoint()
     })?;
-    let (mut h, others) = (IntMatrix::zeroed(a.rows(), a.cols()), complement(profile.cols(), a.cols()));
-    for (mut part, places) in [(form.into_dense(profile.rank()), profile.cols()), (numerators, &others)] {
+    let (mut h, others) = (IntMatrix::zeroed(rows, cols), complement(pivots, cols));
+    for (mut part, places) in [(form.into_dense(pivots.len()), pivots), (numerators, &others)] {
         for (i, row) in part.view_mut().into_rows().enumerate() {
             places.iter().zip(row).for_each(|(&j, x)| h[(i, j)] = std::mem::take(x));
         }

@@ -97,6 +97,12 @@ pub(super) fn combine(order: usize, factors: Vec<Triangular>, run: &Run<'_>) -> 
     factors.try_fold(last, |product, factor| product.times(factor, run)?.reduced(run))
 }
 
+/// The Hermite basis of the integer rows `y` for which `y·x` is integral.
+pub(crate) fn minimal_denominator(x: RationalMatrix, run: &Run<'_>) -> Result<Triangular> {
+    let _step = run.step("minimal denominator");
+    combine(x.numerators.rows(), of_columns(x, run)?, run)
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

@@ -8,3 +8,4 @@ mod removal;
 
 pub(crate) use deflation::{Deflation, Goal, Strategy};
 pub use hcol::hcol;
+pub(crate) use hcol::minimal_denominator;

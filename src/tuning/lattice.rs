@@ -11,5 +11,5 @@ pub(crate) const GCD_TERMS: usize = 64;
 
 /// Whether to reduce, unasked, a Hermite basis of `order` vectors with `width` entries of up to `bits` bits.
 pub(crate) fn reduction_is_affordable(order: usize, width: usize, bits: u64) -> bool {
-    (order as f64).powi(2) * (order + width) as f64 * (bits as f64 + 32.0) <= 4e9
+    (order as f64).powi(2) * (order + width) as f64 * (bits as f64 + 32.0) <= 3e10
 }

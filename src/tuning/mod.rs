@@ -4,8 +4,8 @@
 
 mod dense;
 mod io;
-pub(crate) mod smith;
 mod lattice;
+pub(crate) mod smith;
 pub(crate) mod sparse;
 
 pub(crate) use dense::*;

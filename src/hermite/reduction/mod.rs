@@ -12,8 +12,9 @@ pub(crate) use babai::shorten;
 
 use crate::context::Run;
 use crate::error::Result;
-use crate::ffi::{self, IntMatrix};
+use crate::ffi::{self, IntMatrix, Integer};
 use crate::modular::multiply;
+use crate::tuning::reduction_is_affordable;
 
 /// Rows whose lengths differ by more bits than this cannot be size-reduced against each other in floats.
 const MOST_SKEW_BITS: i64 = 24;
@@ -40,8 +41,26 @@ pub(crate) fn reduce_basis(basis: IntMatrix, run: &Run<'_>) -> Result<(IntMatrix
 /// are a basis of the left kernel: they are reduced, and the others are shortened modulo them.
 pub(crate) fn reduce_transform(u: &mut IntMatrix, rank: usize, run: &Run<'_>) -> Result<()> {
     if rank < u.rows() {
-        let (kernel, _) = reduce_basis(IntMatrix::from_view(u.view().block(rank.., ..)), run)?;
+        let kernel = short_basis(IntMatrix::from_view(u.view().block(rank.., ..)), run)?;
         *u = shorten(&IntMatrix::from_view(u.view().block(..rank, ..)), &kernel, run)?.stacked(kernel);
     }
     Ok(())
+}
+
+/// Whether reducing this basis in Hermite form is cheap enough to do unasked.
+pub(crate) fn is_affordable(basis: &IntMatrix) -> bool {
+    let pivots = basis.iter_rows().filter_map(|row| row.iter().find(|x| !x.is_zero()));
+    let volume_bits: u64 = pivots.map(|pivot| pivot.bits() - 1).sum();
+    reduction_is_affordable(basis.rows(), basis.cols(), volume_bits.max(basis.max_bits()))
+}
+
+/// A reduced basis in which the first nonzero entry of each row is positive.
+pub(crate) fn short_basis(basis: IntMatrix, run: &Run<'_>) -> Result<IntMatrix> {
+    let (mut basis, _) = reduce_basis(basis, run)?;
+    for row in basis.view_mut().into_rows() {
+        if row.iter().find(|x| !x.is_zero()).is_some_and(Integer::is_negative) {
+            row.iter_mut().for_each(Integer::negate);
+        }
+    }
+    Ok(basis)
 }

@@ -1,0 +1,86 @@
+//! Whether vectors lie in a row lattice.
+
+use super::{hermite, shapes, solutions};
+use crate::context::{Options, Outcome, Run};
+use crate::error::{Error, Result};
+use crate::ffi::IntMatrix;
+use crate::matrix::Triangular;
+use crate::rank::rank_profile;
+
+impl IntMatrix {
+    /// Whether every row of `vectors` is an integer combination of the rows of `self`. Both answers are proved.
+    ///
+    /// # Errors
+    /// [`Error::ShapeMismatch`] if the rows differ in length.
+    ///
+    /// ```
+    /// use unimod::IntMatrix;
+    ///
+    /// let even_sums = IntMatrix::from_rows([[1, 1], [1, -1]])?;
+    /// assert!(even_sums.lattice_contains(&IntMatrix::from_rows([[2, 0], [3, 5]])?)?);
+    /// assert!(!even_sums.lattice_contains(&IntMatrix::from_rows([[1, 0]])?)?);
+    /// # Ok::<(), unimod::Error>(())
+    /// ```
+    pub fn lattice_contains(&self, vectors: &IntMatrix) -> Result<bool> {
+        self.lattice_contains_with(vectors, &Options::new()).map(Outcome::into_value)
+    }
+
+    /// As [`lattice_contains`](Self::lattice_contains), with options and a report.
+    pub fn lattice_contains_with(&self, vectors: &IntMatrix, options: &Options) -> Result<Outcome<bool>> {
+        if self.cols() != vectors.cols() {
+            return Err(Error::ShapeMismatch {
+                operation: "test membership",
+                left: self.shape(),
+                right: vectors.shape(),
+            });
+        }
+        Run::execute(options, self.words() + vectors.words(), |run| contains(self, vectors, run))
+    }
+}
+
+fn contains(a: &IntMatrix, vectors: &IntMatrix, run: &Run<'_>) -> Result<bool> {
+    if vectors.is_zero() {
+        return Ok(true);
+    }
+    let generators = a.transpose();
+    let profile = rank_profile(&generators, run)?;
+    if profile.rank() < a.cols() {
+        let Some(x) = solutions::on_pivots(&generators, &profile, &vectors.transpose(), run)? else { return Ok(false) };
+        if x.denominator.is_one() || profile.rank() == a.rows() {
+            return Ok(x.denominator.is_one());
+        }
+    }
+    // The vectors are in the rational span, where these coordinates determine the others.
+    let (coordinates, rank) = (profile.rows(), profile.rank());
+    let h = hermite(&a.select_cols(coordinates), run)?;
+    let nontrivial: Vec<usize> = (0..rank).filter(|&j| !h[(j, j)].is_one()).collect();
+    let entries = IntMatrix::build(rank, nontrivial.len(), |i, c| h[(i, nontrivial[c])].clone());
+    shapes::contains(&Triangular::new(nontrivial, entries), &vectors.select_cols(coordinates), run)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::ffi::flint;
+    use crate::testing::{any_matrix, cases, right_sides, rng};
+
+    proptest! {
+        #![proptest_config(cases(200))]
+
+        #[test]
+        fn members_are_the_vectors_that_leave_the_lattice_as_it_is(a in any_matrix(6), count in 0..3usize, seed: u64) {
+            for b in right_sides(&a, count, &mut rng(seed)) {
+                let expected = flint::snf(&a.beside(&b)) == flint::snf(&a);
+                prop_assert_eq!(a.transpose().lattice_contains(&b.transpose()).unwrap(), expected);
+            }
+        }
+    }
+
+    #[test]
+    fn shapes_are_checked() {
+        let mismatched = IntMatrix::zeroed(2, 3).lattice_contains(&IntMatrix::zeroed(2, 2));
+        assert!(matches!(mismatched, Err(Error::ShapeMismatch { .. })));
+    }
+}
