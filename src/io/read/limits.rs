@@ -1,5 +1,8 @@
 //! The limits on input. `docs/formats.md` states them.
 
+use super::text::Place;
+use crate::error::Result;
+
 /// Rows or columns.
 pub(super) const MAX_DIMENSION: usize = 1 << 28;
 
@@ -17,3 +20,11 @@ pub(super) const MAX_HEADING_LINES: usize = 20;
 
 /// Bytes that gzipped input may unpack to, unless the caller says otherwise.
 pub(super) const DEFAULT_MAX_UNZIPPED: u64 = 16_000_000_000;
+
+/// Refuses the shape of the matrix at `place` if it is past the limit.
+pub(super) fn check_shape(place: Place, rows: usize, cols: usize) -> Result<()> {
+    if rows.max(cols) > MAX_DIMENSION {
+        return Err(place.error(format!("the matrix has more than the limit of {MAX_DIMENSION} rows or columns")));
+    }
+    Ok(())
+}

@@ -1,18 +1,22 @@
 //! The reader: its settings, and the choice of a parser.
 
+mod brackets;
 mod digits;
 mod entries;
+mod facets;
 mod limits;
 mod linbox;
 mod matrix_market;
 mod number;
 mod scanner;
 mod source;
+mod table;
 mod text;
 
 use std::io::Read;
 
 use self::scanner::Scanner;
+use self::table::Start;
 use super::{Format, Matrix};
 use crate::context::Run;
 use crate::error::{Error, Result};
@@ -116,6 +120,11 @@ impl Reader {
         self.scan(&mut input, |scanner| matrix(scanner)?.densified(scanner.run))
     }
 
+    /// Reads the facets of a simplicial complex: a bracketed list of lists of vertices, or a facet a line.
+    pub fn read_facets(&self, mut input: impl Read) -> Result<Parsed<Vec<Vec<usize>>>> {
+        self.scan(&mut input, facets)
+    }
+
     fn scan<T>(&self, input: &mut dyn Read, parse: fn(&mut Scanner<'_>) -> Result<T>) -> Result<Parsed<T>> {
         let is_separator = |c: char| matches!(c, ' ' | '\t') || c.is_ascii_punctuation() && !"+-.\"\\".contains(c);
         if let Some(c) = self.separator.filter(|&c| !is_separator(c)) {
@@ -127,18 +136,41 @@ impl Reader {
         let run = Run::new(&self.options);
         let _step = run.step("reading");
         let mut scanner = Scanner::new(Box::new(input), self, &run)?;
+        for _ in 0..self.skip_lines.unwrap_or(0) {
+            if scanner.peek()?.is_empty() {
+                break;
+            }
+            scanner.skip_line()?;
+        }
         let value = parse(&mut scanner)?;
         Ok(Parsed { value, notes: scanner.into_notes() })
     }
 }
 
 fn matrix(scanner: &mut Scanner<'_>) -> Result<Matrix> {
-    let end = scanner.line_end(0)?;
-    match scanner.reader.format.or(linbox::announced(&scanner.window()[..end])) {
-        Some(Format::Sms) => linbox::read_sms(scanner),
-        Some(Format::SparseRows) => linbox::read_sparse_rows(scanner),
-        Some(Format::Flint) => linbox::read_dense(scanner),
-        _ => matrix_market::read(scanner),
+    let format = match scanner.reader.format {
+        None | Some(Format::Table | Format::Csv) => match table::find_start(scanner)? {
+            Start::Announced(format) => format,
+            Start::Table(top) => return table::read(scanner, &top).map(Matrix::Dense),
+        },
+        Some(format) => format,
+    };
+    match format {
+        Format::MatrixMarket => table::skip_empty_lines(scanner).and_then(|_| matrix_market::read(scanner)),
+        Format::Sms => linbox::read_sms(scanner),
+        Format::SparseRows => linbox::read_sparse_rows(scanner),
+        Format::Flint => linbox::read_dense(scanner),
+        _ => brackets::read(scanner),
+    }
+}
+
+fn facets(scanner: &mut Scanner<'_>) -> Result<Vec<Vec<usize>>> {
+    match table::find_start(scanner)? {
+        Start::Announced(Format::Json) => brackets::read_facets(scanner),
+        Start::Announced(format) => {
+            Err(scanner.error(format!("expected facets, found a matrix in the format {format}")))
+        }
+        Start::Table(top) => table::read_facets(scanner, &top),
     }
 }
 

@@ -182,7 +182,7 @@ impl<'a> Scanner<'a> {
             let text = self.peek()?;
             match blank_length(text) {
                 0 if starts_comment(text) => self.skip_to(b'\n')?,
-                0 if text.starts_with(b"\\\n") => self.advance(2),
+
                 0 => return Ok(matches!(text, [] | [b'\n', ..])),
                 length => self.advance(length),
             }
@@ -212,13 +212,18 @@ impl<'a> Scanner<'a> {
                 return Ok(from + length);
             }
             from = self.window().len();
-            if from > MAX_LINE_LENGTH {
-                return Err(self.error(format!("the line is longer than the limit of {MAX_LINE_LENGTH} bytes")));
-            }
+            self.check_line_length(from)?;
             if !self.fill()? {
                 return Ok(from);
             }
         }
+    }
+
+    pub(super) fn check_line_length(&mut self, length: usize) -> Result<()> {
+        if length > MAX_LINE_LENGTH {
+            return Err(self.error(format!("the line is longer than the limit of {MAX_LINE_LENGTH} bytes")));
+        }
+        Ok(())
     }
 
     /// Brings the next word into the window, and gives its length. See [`word_length`].

@@ -57,12 +57,13 @@ pub(super) fn entries(count: usize) -> String {
     format!("{count} {}", if count == 1 { "entry" } else { "entries" })
 }
 
-/// The length of the blank that starts `text`, or 0. A line break is not a blank; the spaces of web pages are.
+/// The length of the blank that starts `text`, or 0. The spaces of web pages are blanks, and so is a
+/// line break, but only after a backslash.
 #[inline]
 pub(super) fn blank_length(text: &[u8]) -> usize {
     match text {
         [b' ' | b'\t' | 0x0b | 0x0c | 0x1a | 0xa0, ..] => 1,
-        [0xc2, 0xa0, ..] => 2,
+        [0xc2, 0xa0, ..] | [b'\\', b'\n', ..] => 2,
         [0xe2, 0x80, 0x80..=0x8a | 0xaf, ..] | [0xe3, 0x80, 0x80, ..] => 3,
         _ => 0,
     }
@@ -118,7 +119,7 @@ pub(super) fn word_length(text: &[u8], stops: &[u8]) -> usize {
         at += match (rest, blank_length(rest)) {
             ([] | [b'\n', ..], _) => return at,
             ([b'\\', b'\n', next @ ..], _) if digit_run(next) > 0 => 2,
-            ([b'\\', b'\n', ..], _) => return at,
+
             ([byte, ..], 0) if stops.contains(byte) => return at,
             ([0xc0..=0xff, tail @ ..], 0) => 1 + tail.iter().take(3).take_while(|&&byte| byte & 0xc0 == 0x80).count(),
             (_, 0) => 1,

@@ -1,0 +1,9 @@
+//! A row a line, as people type it and spreadsheets save it.
+
+mod heading;
+mod line;
+mod rows;
+
+pub(super) use heading::{Start, find_start};
+pub(super) use line::skip_empty_lines;
+pub(super) use rows::{read, read_facets};
