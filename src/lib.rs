@@ -7,6 +7,8 @@ mod certify;
 mod context;
 mod det;
 mod error;
+#[doc(hidden)]
+pub mod families;
 #[allow(unsafe_code)]
 mod ffi;
 mod hermite;

@@ -34,6 +34,15 @@ pub struct Input {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Write a benchmark matrix
+    #[command(after_help = families() + &example("unimod generate random 1000 1000 8 -o a.mtx"))]
+    Generate {
+        /// One of the families below
+        family: String,
+        /// Its arguments
+        #[arg(value_name = "ARG")]
+        arguments: Vec<u64>,
+    },
     /// Write a matrix in another format
     #[command(after_help = example("unimod convert sheet.csv --to pari"))]
     Convert(Input),
@@ -53,4 +62,9 @@ pub enum Command {
 
 fn example(line: &str) -> String {
     format!("Example:\n  {line}")
+}
+
+fn families() -> String {
+    let line = |[name, arguments, about]: [&str; 3]| format!("  {:32}{about}\n", format!("{name} {arguments}"));
+    format!("Families:\n{}\n", unimod::families::FAMILIES.map(line).concat())
 }

@@ -1,17 +1,27 @@
 //! Each command: which call of the library it makes, and what it answers.
 
 use clap::CommandFactory;
+use unimod::io::Format;
 
 use crate::answer::Answer;
 use crate::cli::{Cli, Command};
 use crate::failure::{Failure, Result};
-use crate::job::Job;
+use crate::job::{Job, kept};
 use crate::options::Common;
 use crate::output;
 
 pub fn run(command: &Command, common: &Common) -> Result<()> {
     let job = &mut Job::new(common)?;
     match command {
+        Command::Generate { family, arguments } => {
+            job.no_method()?;
+            job.check_format(true, false)?;
+            // Rows would spell out every zero of a sparse family.
+            if job.output.is_standard() {
+                job.output.format.get_or_insert(Format::MatrixMarket);
+            }
+            job.finish(&Answer::Matrix(kept(unimod::families::generate(family, arguments, &job.options)?)), &[])
+        }
         Command::Convert(input) => {
             job.no_method()?;
             job.check_format(true, false)?;

@@ -23,7 +23,7 @@ pub struct Job<'a> {
 }
 
 /// Keeps a value until the process ends: freeing a million long entries one by one would only cost time.
-fn kept<T>(value: T) -> &'static T {
+pub fn kept<T>(value: T) -> &'static T {
     Box::leak(Box::new(value))
 }
 

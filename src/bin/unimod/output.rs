@@ -86,8 +86,12 @@ impl Output {
         Ok(())
     }
 
+    pub fn is_standard(&self) -> bool {
+        self.place == Place::StandardOutput
+    }
+
     pub fn is_terminal(&self) -> bool {
-        self.place == Place::StandardOutput && io::stdout().is_terminal()
+        self.is_standard() && io::stdout().is_terminal()
     }
 
     /// Writes the content. A file takes its name only at [`commit`].
