@@ -18,6 +18,8 @@
 mod format;
 mod matrix;
 mod read;
+#[cfg(test)]
+mod tests;
 mod write;
 
 pub use format::Format;

@@ -108,6 +108,16 @@ pub(super) fn starts_comment(text: &[u8]) -> bool {
     }
 }
 
+/// Whether the text starts as R prints a matrix, with `[,1]` over a column or `[1,]` before a row.
+pub(super) fn starts_r_label(text: &[u8]) -> bool {
+    let Some(rest) = text.strip_prefix(b"[") else { return false };
+    match rest.split_at(digit_run(rest)) {
+        ([], [b',', b'0'..=b'9', ..]) => true,
+        (_, [b',', b']', b' ', row @ ..]) => matches!(trim_start(row), [b'-' | b'0'..=b'9', ..]),
+        _ => false,
+    }
+}
+
 /// The length of the word that starts `text`, which ends at a blank, a line break or one of `stops`. A backslash
 /// at the end of a line joins digits, and a typographic space that may group digits stays in the word, so that
 /// the number is refused and not split.

@@ -44,6 +44,7 @@ impl<'a> Lists<'a> {
             return lists.read_entries(scanner, close, true).map(|()| lists);
         }
         lists.is_flat = false;
+        lists.read_row(scanner)?;
         lists.read_rows(scanner)?;
         require(scanner, close).map(|()| lists)
     }
@@ -56,10 +57,9 @@ impl<'a> Lists<'a> {
             return Ok(lists);
         }
         skip(scanner)?;
-        if scanner.eat(b",")? || is_at_list(scanner)? {
+        if is_at_list(scanner)? || scanner.window().starts_with(b",") {
             // Its line breaks were only the wrapping of a long row.
             (lists.rows, lists.is_flat) = (vec![(place, lists.filed)], false);
-            skip(scanner)?;
             lists.read_rows(scanner)?;
         } else if lists.rows.len() > 1 {
             scanner.note("", place.line, || "each line break inside the brackets is read as the end of a row".into());
@@ -67,16 +67,24 @@ impl<'a> Lists<'a> {
         Ok(lists)
     }
 
+    fn read_row(&mut self, scanner: &mut Scanner<'_>) -> Result<()> {
+        let close = open(scanner)?;
+        self.read_entries(scanner, close, false)
+    }
+
+    /// Reads the rows after the first.
     fn read_rows(&mut self, scanner: &mut Scanner<'_>) -> Result<()> {
-        while is_at_list(scanner)? {
-            let close = open(scanner)?;
-            self.read_entries(scanner, close, false)?;
+        loop {
             skip(scanner)?;
-            if scanner.eat(b",")? || scanner.eat(b";")? {
+            let has_comma = scanner.eat(b",")?;
+            if has_comma || scanner.eat(b";")? {
                 skip(scanner)?;
             }
+            if !(is_at_list(scanner)? || has_comma && scanner.window().is_empty()) {
+                return Ok(());
+            }
+            self.read_row(scanner)?;
         }
-        Ok(())
     }
 
     /// Reads up to `close`. In an `outer` list, a semicolon or a line break without a comma ends a row.

@@ -7,16 +7,16 @@ mod tokens;
 use self::lists::Lists;
 use self::tokens::{closer, name_length, require, skip};
 use super::scanner::Scanner;
-use super::text::trim_start;
+use super::text::{starts_r_label, trim_start};
 use crate::error::Result;
 use crate::io::Matrix;
 
-/// Whether the text starts with a matrix in brackets. R's column names `[,1]` and a title `[draft]` are not one.
+/// Whether the text starts with a matrix in brackets. A title such as `[draft]` is not one.
 pub(super) fn starts(text: &[u8]) -> bool {
     let text = &text[prefix_length(text)..];
     let inside = text.iter().position(|&byte| closer(byte).is_none() && !byte.is_ascii_whitespace());
     let opens = text.first().is_some_and(|&byte| closer(byte).is_some());
-    let is_list = opens && inside.is_none_or(|at| !text[at].is_ascii_alphabetic() && text[at] != b',');
+    let is_list = opens && inside.is_none_or(|at| !text[at].is_ascii_alphabetic()) && !starts_r_label(text);
     is_list || text.starts_with(b"/*") || call::starts(text)
 }
 

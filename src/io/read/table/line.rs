@@ -8,7 +8,7 @@ use crate::io::read::digits::{digit_run, short_integer};
 use crate::io::read::limits::MAX_HEADING_LINES;
 use crate::io::read::matrix_market::is_banner;
 use crate::io::read::scanner::Scanner;
-use crate::io::read::text::{Place, starts_comment, trim, trim_start, word_length};
+use crate::io::read::text::{Place, starts_comment, starts_r_label, trim, trim_start, word_length};
 
 /// As a separator, any run of blanks.
 pub(super) const BLANKS: u8 = b' ';
@@ -99,7 +99,9 @@ impl Line {
         let unquoted = || text.split(|&byte| byte == b'"').step_by(2);
         let has = |mark: u8| unquoted().any(|part| memchr::memchr(mark, part).is_some());
         let has_triple = |test: fn(&[u8]) -> bool| unquoted().any(|part| (0..part.len()).any(|at| test(&part[at..])));
-        if has(b';') {
+        if starts_r_label(text) {
+            BLANKS
+        } else if has(b';') {
             b';'
         } else if has(b'|') {
             b'|'
@@ -195,8 +197,8 @@ impl Splitter {
 
     /// The quoted cell that starts `text`, and its length there with the separator.
     fn unquote<'a>(&'a mut self, text: &'a [u8]) -> (&'a [u8], usize) {
-        let mut builder = ReaderBuilder::new();
-        let build = || Box::new(builder.delimiter(self.separator).terminator(Terminator::Any(b'\r')).build());
+        let build =
+            || Box::new(ReaderBuilder::new().delimiter(self.separator).terminator(Terminator::Any(b'\r')).build());
         let csv = self.csv.get_or_insert_with(build);
         csv.reset();
         self.unquoted.resize(self.unquoted.len().max(text.len()), 0);

@@ -56,7 +56,11 @@ pub(in crate::io::read) fn read(scanner: &mut Scanner<'_>, top: &Top) -> Result<
     let mut sizes = words(&first.text).map(|word| usize::try_from(whole(word)?).ok().filter(|&x| x <= MAX_DIMENSION));
     let mut table = Table {
         splitter: Splitter::new(separator),
-        spelling: Spelling { localised: b";\t".contains(&separator), delimited: true, ..scanner.spelling() },
+        spelling: Spelling {
+            localised: b";\t".contains(&separator),
+            delimited: separator != BLANKS || scanner.reader.separator.is_some(),
+            ..scanner.spelling()
+        },
         labels,
         entries: Entries::new(8, scanner.run),
         rows: 0,
@@ -80,17 +84,21 @@ pub(in crate::io::read) fn read(scanner: &mut Scanner<'_>, top: &Top) -> Result<
 
 impl Table<'_> {
     fn take(&mut self, scanner: &mut Scanner<'_>, line: &Line) -> Result<()> {
-        let (mut at, before) = (0, self.entries.len());
+        let (mut at, before, is_tabbed) = (0, self.entries.len(), self.splitter.separator == b'\t');
         for _ in 0..self.labels.columns().min(line.text.len()) {
             self.skip_label(scanner, line, &mut at)?;
         }
         loop {
             self.splitter.plain_cells(&line.text, &mut at, |value| self.entries.push_short(value))?;
             let Some(cell) = self.splitter.next(&line.text, &mut at) else { break };
-            let spelling = Spelling { localised: self.spelling.localised || cell.quoted, ..self.spelling };
+            let spelling = if cell.quoted {
+                Spelling { localised: true, delimited: true, ..self.spelling }
+            } else {
+                self.spelling
+            };
             let leads = cell.at == 0 && self.rows == 0;
             let number = number::parse(cell.text, spelling)
-                .map_err(|cause| line.error(cell.at, explained(cause, cell.text, leads)))?;
+                .map_err(|cause| line.error(cell.at, explained(cause, cell.text, leads, is_tabbed)))?;
             self.entries.push(&number)?;
             if number.doubtful {
                 scanner.note_doubtful(line.place.line, &quoted(cell.text));
@@ -183,8 +191,9 @@ impl Table<'_> {
 }
 
 /// Adds the option that may cure a cell's fault.
-fn explained(cause: String, cell: &[u8], leads: bool) -> String {
+fn explained(cause: String, cell: &[u8], leads: bool, is_tabbed: bool) -> String {
     match cause.ends_with("is not a number") {
+        _ if cell.is_empty() && is_tabbed => "the cell is empty; if the tabs only align, give --separator space".into(),
         _ if cell.is_empty() => "the cell is empty".into(),
         true if words(cell).nth(1).is_some() && number::looks_numeric(cell) => {
             cause + "; if it is several, give --separator"
