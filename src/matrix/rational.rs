@@ -53,6 +53,12 @@ impl RationalMatrix {
         (self.numerators, self.denominator)
     }
 
+    /// These rows, counted from 0, over their own least denominator. It is `None` if a row is out of range.
+    pub fn select_rows(&self, rows: &[usize]) -> Option<Self> {
+        let in_range = rows.iter().all(|&row| row < self.numerators.rows());
+        in_range.then(|| Self::new(self.numerators.select_rows(rows), self.denominator.clone()))
+    }
+
     /// Prepares to spell each entry in its own lowest terms, calling `checkpoint` along the way.
     pub(crate) fn fractions<E: Send>(&self, checkpoint: impl Fn() -> Result<(), E> + Sync) -> Result<Fractions<'_>, E> {
         // A factor that any entry shares with the denominator divides the product of the entries. That takes
