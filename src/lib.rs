@@ -19,8 +19,8 @@ mod projection;
 mod rank;
 #[allow(unsafe_code)]
 mod simd;
-mod solve;
 mod smith;
+mod solve;
 #[cfg(test)]
 mod testing;
 mod tuning;

@@ -6,30 +6,30 @@ use std::io::Write;
 use unimod::io::{Matrix, Writer};
 use unimod::{Guarantee, IntMatrix, Integer, RationalMatrix, Result};
 
-pub enum Answer<'a> {
+pub enum Answer {
     /// Plain lines, or the fields of the JSON object, whichever is asked for.
     Text {
-        plain: Box<dyn Fn() -> String + 'a>,
-        fields: Box<dyn Fn() -> String + 'a>,
+        plain: Box<dyn Fn() -> String>,
+        fields: Box<dyn Fn() -> String>,
     },
-    Matrix(&'a Matrix),
+    Matrix(&'static Matrix),
     /// Rows, and the name of their field.
-    Rows(&'static str, &'a IntMatrix),
-    IntegerSolution(&'a IntMatrix),
-    Fractions(&'a RationalMatrix),
+    Rows(&'static str, &'static IntMatrix),
+    IntegerSolution(&'static IntMatrix),
+    Fractions(&'static RationalMatrix),
 }
 
-impl<'a> Answer<'a> {
-    pub fn text(plain: impl Fn() -> String + 'a, fields: impl Fn() -> String + 'a) -> Self {
+impl Answer {
+    pub fn text(plain: impl Fn() -> String + 'static, fields: impl Fn() -> String + 'static) -> Self {
         Self::Text { plain: Box::new(plain), fields: Box::new(fields) }
     }
 
     /// A count or a truth value, which JSON spells as the plain text does.
-    pub fn value(field: &'static str, value: &'a impl Display) -> Self {
+    pub fn value(field: &'static str, value: &'static impl Display) -> Self {
         Self::text(move || format!("{value}\n"), move || format!("\"{field}\":{value}"))
     }
 
-    pub fn integer(field: &'static str, value: &'a Integer) -> Self {
+    pub fn integer(field: &'static str, value: &'static Integer) -> Self {
         Self::text(move || format!("{value}\n"), move || format!("\"{field}\":\"{value}\""))
     }
 

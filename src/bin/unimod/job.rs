@@ -20,6 +20,14 @@ pub struct Job<'a> {
     pub options: Options,
     pub output: Output,
     guarantee: Guarantee,
+    transforms: Vec<(Output, &'static IntMatrix)>,
+}
+
+/// What a command's answer is.
+pub enum Kind {
+    Text,
+    Integers,
+    Fractions,
 }
 
 /// Keeps a value until the process ends: freeing a million long entries one by one would only cost time.
@@ -36,12 +44,12 @@ impl<'a> Job<'a> {
         output::clean_up_on_interrupt();
         let output = Output::new(common.output.as_deref(), common.to)?;
         let options = if common.quiet { common.options() } else { terminal::with_progress(common.options()) };
-        Ok(Self { common, options, output, guarantee: Guarantee::Certified })
+        Ok(Self { common, options, output, guarantee: Guarantee::Certified, transforms: Vec::new() })
     }
 
-    /// Applies `--method`, as one of the methods that `set` takes.
+    /// Takes `--method` as one of the methods that `set` takes.
     pub fn method<M: FromStr<Err = Error>>(&mut self, set: fn(Options, M) -> Options) -> Result<()> {
-        self.options = set(self.options.clone(), self.common.method.parse()?);
+        self.set(set, self.common.method.parse()?);
         Ok(())
     }
 
@@ -49,15 +57,22 @@ impl<'a> Job<'a> {
         if self.common.method == "auto" { Ok(()) } else { Err(Failure::usage("this command takes no --method")) }
     }
 
-    /// Refuses a `--to` that nothing would follow, given whether a matrix goes to the main output or to another.
-    pub fn check_format(&self, main: bool, other: bool) -> Result<()> {
-        match self.common.to {
-            Some(format) if format != Format::Json && !other && (self.common.json || !main) => {
-                let why = if main { "--json is given" } else { "this result is not a matrix" };
-                Err(Failure::usage(format!("--to {format} does not apply: {why}")))
-            }
-            _ => Ok(()),
-        }
+    pub fn set<T>(&mut self, set: fn(Options, T) -> Options, value: T) {
+        self.options = set(self.options.clone(), value);
+    }
+
+    /// Refuses a format that the answer could not take, before any work is done. `--to` may be meant for
+    /// transforms alone.
+    pub fn check_format(&self, kind: Kind, has_transforms: bool) -> Result<()> {
+        let Some(format) = self.output.format.filter(|&format| format != Format::Json) else { return Ok(()) };
+        let is_binding = self.common.to.is_some() && !has_transforms;
+        let cause = match kind {
+            _ if self.common.json && is_binding => "--json is given",
+            Kind::Text if is_binding => "the result is not a matrix",
+            Kind::Fractions if !self.common.json && !format.holds_fractions() => "it holds no fractions",
+            _ => return Ok(()),
+        };
+        Err(Failure::usage(format!("the format {format} does not apply: {cause}")))
     }
 
     /// A further output, for a transform.
@@ -130,13 +145,18 @@ impl<'a> Job<'a> {
         Writer::new(format).options(&self.options_beside(output.is_terminal()))
     }
 
-    /// Writes the answer, and each transform that has an output.
-    pub fn finish(&self, answer: &Answer<'_>, transforms: &[(Option<Output>, Option<&IntMatrix>)]) -> Result<()> {
+    /// Has a transform written with the answer, if it has an output.
+    pub fn attach(&mut self, output: Option<Output>, transform: Option<&'static IntMatrix>) -> Result<()> {
+        let Some(output) = output else { return Ok(()) };
+        self.transforms.push((output, transform.ok_or_else(|| Error::Internal("a transform is missing".into()))?));
+        Ok(())
+    }
+
+    /// Writes the transforms and the answer. The files take their names only once all are written.
+    pub fn finish(&self, answer: &Answer) -> Result<()> {
         let start = Instant::now();
         let write_all = || {
-            for (output, transform) in transforms {
-                let Some(output) = output else { continue };
-                let transform = transform.ok_or_else(|| Error::Internal("a transform is missing".into()))?;
+            for (output, transform) in &self.transforms {
                 let writer = self.writer(output, output.format.unwrap_or(Format::Table));
                 output.write(|out| writer.write_dense(transform, out))?;
             }
