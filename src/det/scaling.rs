@@ -4,19 +4,6 @@ use std::borrow::Cow;
 
 use crate::ffi::{IntMatrix, Integer};
 
-fn content<'a>(entries: impl Iterator<Item = &'a Integer>) -> Integer {
-    let mut gcd = Integer::ZERO;
-    for x in entries {
-        if !gcd.divides(x) {
-            gcd = gcd.gcd(x);
-        }
-        if gcd.is_one() {
-            break;
-        }
-    }
-    gcd
-}
-
 /// `(f, B)` with `det a = f·det B`, and no `B` if `f` is the determinant.
 pub(super) fn strip(a: &IntMatrix) -> (Integer, Option<Cow<'_, IntMatrix>>) {
     let (n, zero) = (a.rows(), |part: &[Integer]| part.iter().all(Integer::is_zero));
@@ -27,7 +14,7 @@ pub(super) fn strip(a: &IntMatrix) -> (Integer, Option<Cow<'_, IntMatrix>>) {
     // A gcd of long entries costs some fifty products, which a small matrix would not earn back.
     for line in 0..if n > 30 || a.max_bits() <= 62 { 2 * n } else { 0 } {
         let places = (0..n).map(|k| if line < n { (line, k) } else { (k, line - n) });
-        let gcd = content(places.clone().map(|at| &b[at]));
+        let gcd = Integer::ZERO.gcd_with_all(places.clone().map(|at| &b[at]));
         if gcd.is_zero() {
             return (gcd, None);
         }

@@ -18,6 +18,19 @@ impl Integer {
         self.binary(other, |_, _| None, sys::fmpz_gcd)
     }
 
+    /// The gcd of `self`, which must not be negative, and all of `others`.
+    pub(crate) fn gcd_with_all<'a>(mut self, others: impl IntoIterator<Item = &'a Self>) -> Self {
+        for x in others {
+            if self.is_one() {
+                break;
+            }
+            if !x.is_zero() && !self.divides(x) {
+                self = self.gcd(x);
+            }
+        }
+        self
+    }
+
     /// The least common multiple, which is never negative.
     #[must_use]
     pub fn lcm(&self, other: &Self) -> Self {

@@ -18,7 +18,7 @@ pub(crate) use float_ring::FloatRing;
 pub(crate) use hermite::modular_hermite;
 pub(crate) use pluq::Pluq;
 pub(crate) use primes::Primes;
-pub(crate) use product::{floats, multiply};
+pub(crate) use product::{floats, multiply, multiply_views};
 pub(crate) use reals::Reals;
 pub(crate) use remainders::{Remainders, map_images};
 pub(crate) use ring::{Arithmetic, Ring, with_ring};

@@ -6,7 +6,8 @@ use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Norms, RationalMatrix};
 use crate::tuning::big_product;
 
-/// An echelon form in which each entry is a minor of the input, so that every division is exact.
+/// An echelon form in which each entry is a minor of the input, so that every division is exact. The entries
+/// under a pivot stand for zeros, but keep the minors that they were.
 pub(crate) struct FractionFree {
     work: IntMatrix,
     /// The input's rows, pivot rows first.
@@ -44,10 +45,10 @@ impl FractionFree {
             let bits = pivot_row[0].bits() as f64;
             run.reserve(count * bits / 4.0)?;
             parallel::try_map(3.0 * count * big_product(bits, bits), below.into_rows(), |row| {
-                let factor = std::mem::take(&mut row[0]);
-                row.iter_mut().zip(pivot_row).skip(1).try_for_each(|(x, y)| {
+                let (factor, rest) = row.split_at_mut(1);
+                rest.iter_mut().zip(&pivot_row[1..]).try_for_each(|(x, y)| {
                     *x *= &pivot_row[0];
-                    x.sub_mul(&factor, y);
+                    x.sub_mul(&factor[0], y);
                     x.divide_exactly(&previous);
                     run.checkpoint()
                 })
@@ -56,6 +57,12 @@ impl FractionFree {
             pivot_cols.push(col);
         }
         Ok(Self { work, row_order, pivot_cols, odd_row_order })
+    }
+
+    /// Some minors of order `k + 1`: the `k`-th pivot, and the entries after it and under it.
+    pub(crate) fn minors(&self, k: usize) -> impl Iterator<Item = &Integer> {
+        let col = self.pivot_cols[k];
+        self.work.row(k)[col..].iter().chain(self.work.iter_rows().skip(k + 1).map(move |row| &row[col]))
     }
 
     /// The determinant of the first columns, as many as there are rows.
