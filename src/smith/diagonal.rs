@@ -5,7 +5,21 @@
 
 use crate::context::Run;
 use crate::error::Result;
-use crate::ffi::Integer;
+use crate::ffi::{IntMatrix, Integer};
+
+/// The nonzero entries of a matrix that has at most one in each row and column.
+pub(super) fn of_monomial(a: &IntMatrix) -> Option<Vec<Integer>> {
+    let (mut used, mut diagonal) = (vec![false; a.cols()], Vec::new());
+    for row in a.iter_rows() {
+        for (count, (j, x)) in row.iter().enumerate().filter(|(_, x)| !x.is_zero()).enumerate() {
+            if count > 0 || std::mem::replace(&mut used[j], true) {
+                return None;
+            }
+            diagonal.push(x.clone());
+        }
+    }
+    Some(diagonal)
+}
 
 /// The nonzero invariant factors, ascending, of the matrix with this diagonal.
 pub(crate) fn invariant_factors(mut diagonal: Vec<Integer>, run: &Run<'_>) -> Result<Vec<Integer>> {
@@ -46,7 +60,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::ffi::{IntMatrix, flint};
+    use crate::ffi::flint;
     use crate::testing::{cases, with_run};
 
     #[test]

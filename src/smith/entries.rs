@@ -13,6 +13,11 @@ pub(crate) trait Entries: Sync {
     /// The entry at a place in range, unless it is a zero that is not stored.
     fn at(&self, row: usize, col: usize) -> Option<&Integer>;
 
+    /// The length of the longest entry.
+    fn max_bits(&self) -> u64 {
+        (0..self.shape().0).flat_map(|i| self.stored(i)).map(|(_, x)| x.bits()).max().unwrap_or(0)
+    }
+
     fn image<R: Arithmetic>(&self, ring: &R) -> Grid<R::Element> {
         let (rows, cols) = self.shape();
         let mut image = Grid::zeros(rows, cols);
@@ -35,6 +40,10 @@ impl Entries for IntMatrix {
 
     fn at(&self, row: usize, col: usize) -> Option<&Integer> {
         self.get(row, col)
+    }
+
+    fn max_bits(&self) -> u64 {
+        self.max_bits()
     }
 
     fn image<R: Arithmetic>(&self, ring: &R) -> Grid<R::Element> {

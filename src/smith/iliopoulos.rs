@@ -54,12 +54,12 @@ fn ratios(a: &impl Entries, modulus: Integer, run: &Run<'_>) -> Result<Vec<(usiz
         if left == 0 {
             continue;
         }
-        let common = content(block.entries(), modulus.clone());
+        let common = modulus.clone().gcd_with_all(block.entries());
         let modulus = modulus.div_exact(&common);
         let parts = if common.is_one() {
             split(&block, modulus)
         } else {
-            block.entries_mut().iter_mut().filter(|x| !x.is_zero()).for_each(|x| *x = x.div_exact(&common));
+            block.entries_mut().iter_mut().filter(|x| !x.is_zero()).for_each(|x| x.divide_exactly(&common));
             ratios.push((order - left, common));
             vec![modulus]
         };
@@ -86,19 +86,6 @@ fn schur_complement(a: &impl Entries, modulus: &Integer, run: &Run<'_>) -> Resul
     } else {
         with_ring!(modulus, |ring| over(ring, a, run))
     }
-}
-
-/// The gcd of `common`, which is not negative, and the entries.
-pub(super) fn content<'a>(entries: impl IntoIterator<Item = &'a Integer>, mut common: Integer) -> Integer {
-    for x in entries {
-        if common.is_one() {
-            break;
-        }
-        if !x.is_zero() && !common.divides(x) {
-            common = common.gcd(x);
-        }
-    }
-    common
 }
 
 /// Coprime parts of a modulus that shares no factor with all of `block`. There is one part only if some entry is a unit.

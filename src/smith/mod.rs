@@ -1,19 +1,35 @@
 //! The Smith form. This file only chooses a method.
 
+mod certificate;
+mod compression;
+mod deficient;
 pub(crate) mod diagonal;
 mod entries;
 mod form;
+mod gram;
 mod iliopoulos;
+mod largest;
 pub(crate) mod local;
 mod minors;
 mod moduli;
+mod nonsingular;
+mod search;
+#[cfg(test)]
+mod tests;
 mod two_adic;
+pub(crate) mod valence;
 
 pub use form::{AbelianGroup, SmithForm};
 
-use crate::context::{Options, Outcome, Run};
+use crate::context::{Options, Outcome, Run, SmithMethod};
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
+use crate::matrix::Norms;
+use crate::rank::rank;
+use crate::solve::{FractionFree, Solver};
+use crate::tuning::smith::{
+    MINORS_ADVANTAGE, MINORS_LARGEST_ORDER, MINORS_ORDER, VALENCE_FORCED_DEGREE, valence_degree,
+};
 
 impl IntMatrix {
     /// The Smith form, of a matrix of any shape and rank.
@@ -60,11 +76,53 @@ pub(crate) fn smith(a: &IntMatrix, run: &Run<'_>) -> Result<SmithForm> {
 
 /// The local Smith form at `p`, which must be a prime.
 pub(crate) fn local_smith(a: &IntMatrix, p: &Integer, run: &Run<'_>) -> Result<SmithForm> {
-    let rank = || Ok(invariant_factors(a, run)?.len());
-    Ok(SmithForm::new(a.rows(), local::invariant_factors(a, p, rank, run)?))
+    Ok(SmithForm::new(a.rows(), local::invariant_factors(a, p, || rank(a, run), run)?))
 }
 
 /// The nonzero invariant factors, ascending.
 pub(crate) fn invariant_factors(a: &IntMatrix, run: &Run<'_>) -> Result<Vec<Integer>> {
-    minors::invariant_factors(a, run)
+    let most_degree = match run.options.smith_method {
+        SmithMethod::Auto => return automatic(a, run),
+        SmithMethod::KannanBachem => return minors::invariant_factors(a, run),
+        SmithMethod::Iliopoulos => return deficient::modulo_a_minor(a, run),
+        SmithMethod::Search => return search::invariant_factors(a, run),
+        SmithMethod::Projection => 0,
+        SmithMethod::Engineered => valence_degree(a.shape()),
+        SmithMethod::Valence => VALENCE_FORCED_DEGREE,
+    };
+    valence_or_projection(a, most_degree, run)
+}
+
+fn automatic(a: &IntMatrix, run: &Run<'_>) -> Result<Vec<Integer>> {
+    let order = a.rows().min(a.cols());
+    if order <= MINORS_ORDER {
+        return minors::invariant_factors(a, run);
+    }
+    if let Some(diagonal) = diagonal::of_monomial(a) {
+        return diagonal::invariant_factors(diagonal, run);
+    }
+    let content = Integer::ZERO.gcd_with_all(a.entries());
+    if !content.is_one() {
+        let primitive = IntMatrix::build(a.rows(), a.cols(), |i, j| a[(i, j)].div_exact(&content));
+        return Ok(automatic(&primitive, run)?.into_iter().map(|factor| factor * &content).collect());
+    }
+    if minors_are_cheaper(a) {
+        return minors::invariant_factors(a, run);
+    }
+    valence_or_projection(a, valence_degree(a.shape()), run)
+}
+
+fn minors_are_cheaper(a: &IntMatrix) -> bool {
+    let order = a.rows().min(a.cols());
+    order <= MINORS_LARGEST_ORDER && {
+        let norms = Norms::of(a.view());
+        FractionFree::cost(a.shape(), 0, &norms) < MINORS_ADVANTAGE * Solver::cost(order, &norms)
+    }
+}
+
+fn valence_or_projection(a: &IntMatrix, most_degree: usize, run: &Run<'_>) -> Result<Vec<Integer>> {
+    if let Some(factors) = valence::invariant_factors(a, most_degree, run)? {
+        return Ok(factors);
+    }
+    nonsingular::invariant_factors(a, run)?.map_or_else(|| deficient::invariant_factors(a, run), Ok)
 }

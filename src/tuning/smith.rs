@@ -39,3 +39,49 @@ pub(crate) fn modular_form_cost((rows, cols): (usize, usize), bits: u64) -> f64 
     }
     GEMM_TERM * terms * (2.0 + bits / 11.0) + short * long * short.min(40.0) * big_product(bits, bits)
 }
+
+/// Up to this many rows or columns, fraction-free minors are always the route.
+pub(crate) const MINORS_ORDER: usize = 6;
+
+/// Past this many rows and columns they never are.
+pub(crate) const MINORS_LARGEST_ORDER: usize = 64;
+
+/// In between, they are taken while they cost less than this many first projections.
+pub(crate) const MINORS_ADVANTAGE: f64 = 2.0;
+
+/// The most nonzero eigenvalues for which the valence is tried.
+pub(crate) fn valence_degree((rows, cols): (usize, usize)) -> usize {
+    if rows.min(cols) < 100 { 0 } else { 4 }
+}
+
+/// The same when the valence method is forced.
+pub(crate) const VALENCE_FORCED_DEGREE: usize = 32;
+
+/// One term of a sparse Gram product.
+pub(crate) const SPARSE_GRAM_TERM: f64 = 2.0;
+
+/// A projection is compressed to this many more rows than it has columns. They lose a factor 2 once in 2⁸ times.
+pub(crate) const SPARE_COMBINATIONS: usize = 8;
+
+/// The indices of a pivot block are first taken from this many combinations.
+pub(crate) const FIRST_COMBINATIONS: usize = 4;
+
+/// Projections widen while elimination would cost more than this many times the next one.
+pub(crate) const WIDENING_PATIENCE: f64 = 2.0;
+
+/// The number of projections to take after this many, for a matrix of order `n`. The last width covers every factor.
+pub(crate) fn next_width(width: usize, n: usize) -> usize {
+    (3 * width).max(8).min(n + 8)
+}
+
+/// How many of the orders from this many projections are likely to be exact. With `k` to spare, a factor 2 is
+/// missed about once in `2ᵏ` times, and then costs one more elimination.
+pub(crate) fn trusted_orders(width: usize) -> usize {
+    width - (width / 3).min(6)
+}
+
+/// The orders of an `n×width` projection whose denominator has this many bits.
+pub(crate) fn orders_cost(n: usize, width: usize, bits: u64) -> f64 {
+    let (n, width, bits) = (n as f64, width as f64, bits as f64);
+    n * width * (50.0 + bits / 8.0) + 4.0 * width * width * big_product(bits, bits)
+}
