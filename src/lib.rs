@@ -14,6 +14,8 @@ mod ffi;
 mod hermite;
 pub mod io;
 mod matrix;
+#[cfg(test)]
+mod measure;
 mod modular;
 mod projection;
 mod rank;

@@ -1,0 +1,62 @@
+//! FLINT's routines on our matrices, which have the layout of its own.
+
+// Each benchmark uses only some of them.
+#![allow(dead_code)]
+
+use flint3_sys as sys;
+use unimod::{IntMatrix, Integer};
+
+fn input(a: &IntMatrix) -> *const sys::fmpz_mat_struct {
+    std::ptr::from_ref(a).cast()
+}
+
+fn output(a: &mut IntMatrix) -> *mut sys::fmpz_mat_struct {
+    std::ptr::from_mut(a).cast()
+}
+
+fn zeros(rows: usize, cols: usize) -> IntMatrix {
+    IntMatrix::zeros(rows, cols).unwrap()
+}
+
+pub fn det(a: &IntMatrix) -> Integer {
+    assert_eq!(a.rows(), a.cols());
+    let mut det = Integer::ZERO;
+    // SAFETY: a valid square matrix, and an `Integer` is an fmpz.
+    unsafe { sys::fmpz_mat_det((&raw mut det).cast(), input(a)) };
+    det
+}
+
+pub fn rank(a: &IntMatrix) -> usize {
+    // SAFETY: a valid matrix.
+    unsafe { sys::fmpz_mat_rank(input(a)) as usize }
+}
+
+pub fn hnf(a: &IntMatrix) -> IntMatrix {
+    let mut h = zeros(a.rows(), a.cols());
+    // SAFETY: valid, distinct matrices of one shape.
+    unsafe { sys::fmpz_mat_hnf(output(&mut h), input(a)) };
+    h
+}
+
+pub fn hnf_transform(a: &IntMatrix) -> (IntMatrix, IntMatrix) {
+    let (mut h, mut u) = (zeros(a.rows(), a.cols()), zeros(a.rows(), a.rows()));
+    // SAFETY: valid, distinct matrices of the shapes that FLINT asks for.
+    unsafe { sys::fmpz_mat_hnf_transform(output(&mut h), output(&mut u), input(a)) };
+    (h, u)
+}
+
+pub fn snf(a: &IntMatrix) -> IntMatrix {
+    let mut s = zeros(a.rows(), a.cols());
+    // SAFETY: valid, distinct matrices of one shape.
+    unsafe { sys::fmpz_mat_snf(output(&mut s), input(a)) };
+    s
+}
+
+/// The numerators and a denominator, unless `a` is singular.
+pub fn solve(a: &IntMatrix, b: &IntMatrix) -> Option<(IntMatrix, Integer)> {
+    assert!(a.rows() == a.cols() && a.rows() == b.rows());
+    let (mut x, mut denominator) = (zeros(b.rows(), b.cols()), Integer::ZERO);
+    // SAFETY: valid, distinct matrices whose shapes match, and an `Integer` is an fmpz.
+    let solved = unsafe { sys::fmpz_mat_solve(output(&mut x), (&raw mut denominator).cast(), input(a), input(b)) };
+    (solved != 0).then_some((x, denominator))
+}
