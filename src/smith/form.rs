@@ -15,6 +15,7 @@ pub struct SmithForm {
     rows: usize,
     runs: Vec<(Integer, usize)>,
     transforms: Option<(IntMatrix, IntMatrix)>,
+    generators: Option<IntMatrix>,
 }
 
 impl SmithForm {
@@ -27,11 +28,11 @@ impl SmithForm {
                 _ => runs.push((factor, 1)),
             }
         }
-        Self { rows, runs, transforms: None }
+        Self { rows, runs, transforms: None, generators: None }
     }
 
-    pub(crate) fn with_transforms(self, left: IntMatrix, right: IntMatrix) -> Self {
-        Self { transforms: Some((left, right)), ..self }
+    pub(crate) fn with_transforms(self, left: IntMatrix, right: IntMatrix, generators: IntMatrix) -> Self {
+        Self { transforms: Some((left, right)), generators: Some(generators), ..self }
     }
 
     /// The rank, which is the number of invariant factors.
@@ -68,6 +69,23 @@ impl SmithForm {
     /// ```
     pub fn cokernel(&self) -> AbelianGroup {
         AbelianGroup::new(self.rows - self.rank(), &self.runs)
+    }
+
+    /// A generator in `Zᵐ` for each cyclic summand of the [`cokernel`](Self::cokernel), as rows, if the transforms
+    /// were asked for. Those of finite order come first, one for each invariant factor above 1, and then the free ones.
+    /// They are the last columns of `U⁻¹`, so the last entries of `U·x` are the coordinates of `x` in them.
+    ///
+    /// ```
+    /// use unimod::{IntMatrix, Options, Transforms};
+    ///
+    /// let a = IntMatrix::from_rows([[1, 0], [0, 6], [0, 0]])?;
+    /// let s = a.smith_form_with(&Options::new().transforms(Transforms::Reduced))?;
+    /// assert_eq!(s.cokernel().to_string(), "Z + Z/6");
+    /// assert_eq!(s.cokernel_generators(), Some(&IntMatrix::from_rows([[0, 1, 0], [0, 0, 1]])?));
+    /// # Ok::<(), unimod::Error>(())
+    /// ```
+    pub fn cokernel_generators(&self) -> Option<&IntMatrix> {
+        self.generators.as_ref()
     }
 }
 

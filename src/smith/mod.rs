@@ -16,12 +16,24 @@ mod nonsingular;
 mod search;
 #[cfg(test)]
 mod tests;
+mod conditioner;
+pub(crate) mod diagonal;
+mod entries;
+mod form;
+mod generators;
+mod iliopoulos;
+mod kannan_bachem;
+pub(crate) mod local;
+mod minors;
+mod moduli;
+mod transforms;
 mod two_adic;
 pub(crate) mod valence;
 
 pub use form::{AbelianGroup, SmithForm};
 
 use crate::context::{Options, Outcome, Run, SmithMethod};
+use crate::context::{Options, Outcome, Run, Transforms};
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::Norms;
@@ -71,6 +83,9 @@ impl IntMatrix {
 
 /// The Smith form, with the transforms if the options ask for them.
 pub(crate) fn smith(a: &IntMatrix, run: &Run<'_>) -> Result<SmithForm> {
+    if run.options.transforms != Transforms::None {
+        return transforms::form(a, run);
+    }
     Ok(SmithForm::new(a.rows(), invariant_factors(a, run)?))
 }
 
