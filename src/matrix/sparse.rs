@@ -1,6 +1,8 @@
 //! A sparse integer matrix, stored by rows.
 
 use super::dense::{check_dimensions, words_in};
+use super::norms::UpperBound;
+use crate::context::Run;
 use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer};
 
@@ -133,6 +135,12 @@ impl SparseMatrix {
         Ok(dense)
     }
 
+    /// As [`Self::to_dense`], within the run's memory limit.
+    pub(crate) fn densified(&self, run: &Run<'_>) -> Result<IntMatrix> {
+        run.reserve(8.0 * self.rows as f64 * self.cols as f64)?;
+        self.to_dense()
+    }
+
     /// The columns, ascending, and the values of the nonzero entries of a row.
     #[inline]
     pub(crate) fn row(&self, i: usize) -> (&[u32], &[Integer]) {
@@ -169,14 +177,7 @@ impl SparseMatrix {
     pub(crate) fn hadamard_bits(&self) -> u64 {
         let mut squares = vec![Integer::ZERO; self.cols];
         self.columns.iter().zip(&self.values).for_each(|(&j, x)| squares[j as usize].add_mul(x, x));
-        // The product of the squares is at most mantissa·2^exponent, as each step rounds up.
-        let (mut mantissa, mut exponent) = (Integer::ONE, 0);
-        for square in squares.iter().filter(|square| !square.is_zero()) {
-            mantissa *= square;
-            let excess = mantissa.bits().saturating_sub(30);
-            (mantissa, exponent) = (-(-mantissa).shifted_right(excess), exponent + excess);
-        }
-        (mantissa.bits() + exponent).div_ceil(2)
+        UpperBound::product(squares.iter().filter(|square| !square.is_zero()).map(UpperBound::of)).bits().div_ceil(2)
     }
 
     /// The share of the entries that are not zero.

@@ -110,11 +110,15 @@ impl Tiled {
         let mut sums = [0.0; HEIGHT];
         for &(start, value) in &self.constant[self.tiles[tile].constant.clone()] {
             let x = window(start);
-            (0..HEIGHT).for_each(|k| sums[k] += value * x[k]);
+            for k in 0..HEIGHT {
+                sums[k] += value * x[k];
+            }
         }
         for (start, values) in &self.varying[self.tiles[tile].varying.clone()] {
             let x = window(*start);
-            (0..HEIGHT).for_each(|k| sums[k] += values[k] * x[k]);
+            for k in 0..HEIGHT {
+                sums[k] += values[k] * x[k];
+            }
         }
         match y.first_chunk_mut::<HEIGHT>() {
             Some(whole) => *whole = sums,

@@ -7,6 +7,7 @@ mod numeric;
 mod padic;
 mod radix;
 mod solver;
+pub(crate) mod sparse;
 #[cfg(test)]
 mod tests;
 

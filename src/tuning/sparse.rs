@@ -87,3 +87,17 @@ pub(crate) fn dense_solve_cost(order: usize, bits: u64, precision: u64, cols: us
     let step = entries * words * (STREAMED_ENTRY_COST + 2.0 * GEMM_TERM * cols as f64);
     entries * (10.0 + GEMM_TERM * order as f64) + step * precision as f64 / 24.0
 }
+
+/// A low estimate for one sparse solve, by an iteration that gains three bits a step.
+pub(crate) fn sparse_solve_cost(order: usize, nonzeros: usize, hadamard_bits: u64) -> f64 {
+    2.0 * hadamard_bits as f64 / 3.0 * (0.2 * nonzeros as f64 + ITERATION_ROW_COST * order as f64)
+}
+
+/// The determinant takes its divisor from this many rows of a solution. Each costs next to nothing.
+pub(crate) const PROJECTED_ROWS: usize = 16;
+
+/// Up to this nullity, a rank over the integers is proved by solving for the kernel.
+pub(crate) const FEW_KERNEL_VECTORS: usize = 8;
+
+/// Up to this nullity Wiedemann's rank is proved by kernel vectors, each of which costs as much as the rank.
+pub(crate) const WIEDEMANN_MAX_NULLITY: usize = 16;

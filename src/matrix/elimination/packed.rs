@@ -57,7 +57,7 @@ impl Packed {
             let Some(pivot) = self.pivot_on(i, j) else { break };
             found(self.rows[i], self.cols[j], pivot);
             let live = self.column_weights.iter().filter(|&&weight| weight > 0).count();
-            if live > 0 && 5 * live < 4 * self.cols.len() {
+            if live > 0 && 3 * live < 2 * self.cols.len() {
                 self.shrink();
             }
         }

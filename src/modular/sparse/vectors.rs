@@ -116,9 +116,13 @@ impl SparseRing for FloatRing {
                 let mut sums = [0.0; LANES];
                 for (x, y) in x.chunks(self.depth()).zip(y.chunks(self.depth())) {
                     for (x, y) in x.iter().zip(y) {
-                        (0..LANES).for_each(|k| sums[k] += x[k] * y[k]);
+                        for k in 0..LANES {
+                            sums[k] += x[k] * y[k];
+                        }
                     }
-                    sums.iter_mut().for_each(|sum| *sum = self.reduce(*sum));
+                    for sum in &mut sums {
+                        *sum = self.reduce(*sum);
+                    }
                 }
                 sums
             },
@@ -130,7 +134,11 @@ impl SparseRing for FloatRing {
         let ring = *self;
         vectorized(
             #[inline(always)]
-            || x.iter_mut().zip(diagonal).for_each(|(x, d)| *x = ring.reduce(*x * d)),
+            || {
+                for (x, d) in x.iter_mut().zip(diagonal) {
+                    *x = ring.reduce(*x * d);
+                }
+            },
         );
     }
 }

@@ -1,0 +1,111 @@
+//! The public operations that solve a sparse system, or only for some rows.
+
+use crate::context::{Options, Outcome, Run};
+use crate::error::{Error, Result, square_order};
+use crate::ffi::IntMatrix;
+use crate::matrix::{RationalMatrix, SparseMatrix};
+use crate::tuning::sparse::SPARSE_DENSITY;
+
+impl SparseMatrix {
+    /// The solution `X` of `self·X = b`.
+    ///
+    /// It fails with [`Error::NotSquare`] or [`Error::Singular`] unless the matrix is square and nonsingular.
+    ///
+    /// ```
+    /// use unimod::{IntMatrix, SparseMatrix};
+    ///
+    /// let a = SparseMatrix::from_triples(2, 2, [(0, 0, 2), (0, 1, 1), (1, 1, 3)])?;
+    /// assert_eq!(a.solve(&IntMatrix::from_rows([[1], [1]])?)?.numerators(), &IntMatrix::from_rows([[1], [1]])?);
+    /// # Ok::<(), unimod::Error>(())
+    /// ```
+    pub fn solve(&self, b: &IntMatrix) -> Result<RationalMatrix> {
+        self.solve_with(b, &Options::new()).map(Outcome::into_value)
+    }
+
+    /// [`Self::solve`], with options.
+    pub fn solve_with(&self, b: &IntMatrix, options: &Options) -> Result<Outcome<RationalMatrix>> {
+        self.check_system(b, &[])?;
+        Run::execute(options, self.words() + b.words(), |run| super::solve(self, b, run))
+    }
+
+    /// These rows, counted from 0, of what [`Self::solve`] gives, over their own least denominator.
+    /// The digits of the other rows are not kept, so a huge solution needs little memory.
+    ///
+    /// ```
+    /// use unimod::{IntMatrix, SparseMatrix};
+    ///
+    /// let a = SparseMatrix::from_triples(2, 2, [(0, 0, 2), (1, 1, 3)])?;
+    /// assert_eq!(a.solve_rows(&IntMatrix::from_rows([[1], [1]])?, &[1])?.denominator(), &3);
+    /// # Ok::<(), unimod::Error>(())
+    /// ```
+    pub fn solve_rows(&self, b: &IntMatrix, rows: &[usize]) -> Result<RationalMatrix> {
+        self.solve_rows_with(b, rows, &Options::new()).map(Outcome::into_value)
+    }
+
+    /// [`Self::solve_rows`], with options.
+    pub fn solve_rows_with(&self, b: &IntMatrix, rows: &[usize], options: &Options) -> Result<Outcome<RationalMatrix>> {
+        self.check_system(b, rows)?;
+        Run::execute(options, self.words() + b.words(), |run| in_any_order(self, b, rows, run))
+    }
+
+    fn check_system(&self, b: &IntMatrix, rows: &[usize]) -> Result<()> {
+        let order = check_shapes(self.shape(), b, rows)?;
+        // Some row is empty. Past this point, memory may follow the order.
+        if self.nonzeros() < order { Err(Error::Singular { order }) } else { Ok(()) }
+    }
+}
+
+impl IntMatrix {
+    /// These rows, counted from 0, of what [`Self::solve`] gives, over their own least denominator.
+    ///
+    /// ```
+    /// use unimod::IntMatrix;
+    ///
+    /// let a = IntMatrix::from_rows([[2, 0], [0, 3]])?;
+    /// assert_eq!(a.solve_rows(&IntMatrix::from_rows([[1], [1]])?, &[0])?.denominator(), &2);
+    /// # Ok::<(), unimod::Error>(())
+    /// ```
+    pub fn solve_rows(&self, b: &IntMatrix, rows: &[usize]) -> Result<RationalMatrix> {
+        self.solve_rows_with(b, rows, &Options::new()).map(Outcome::into_value)
+    }
+
+    /// [`Self::solve_rows`], with options.
+    pub fn solve_rows_with(&self, b: &IntMatrix, rows: &[usize], options: &Options) -> Result<Outcome<RationalMatrix>> {
+        let order = check_shapes(self.shape(), b, rows)? as f64;
+        Run::execute(options, self.words() + b.words(), |run| {
+            if (self.entries().filter(|x| !x.is_zero()).count() as f64) < SPARSE_DENSITY * order * order {
+                in_any_order(&self.into(), b, rows, run)
+            } else {
+                Ok(rows_of(crate::solve::solve(self, b, run)?, rows))
+            }
+        })
+    }
+}
+
+/// The order of the system.
+fn check_shapes(shape: (usize, usize), b: &IntMatrix, rows: &[usize]) -> Result<usize> {
+    let order = square_order(shape)?;
+    if b.rows() != order {
+        return Err(Error::ShapeMismatch { operation: "solve", left: shape, right: b.shape() });
+    }
+    match rows.iter().find(|&&row| row >= order) {
+        Some(row) => Err(Error::invalid(format!("a solution with {order} rows has no row {row}, counting from 0"))),
+        None => Ok(order),
+    }
+}
+
+fn in_any_order(a: &SparseMatrix, b: &IntMatrix, rows: &[usize], run: &Run<'_>) -> Result<RationalMatrix> {
+    let mut distinct = rows.to_vec();
+    distinct.sort_unstable();
+    distinct.dedup();
+    let places: Vec<usize> = rows.iter().map(|row| distinct.partition_point(|other| other < row)).collect();
+    let RationalMatrix { numerators, denominator } = super::solve_rows(a, b, &distinct, run)?;
+    Ok(RationalMatrix { numerators: numerators.select_rows(&places), denominator })
+}
+
+pub(super) fn rows_of(solution: RationalMatrix, rows: &[usize]) -> RationalMatrix {
+    if rows.iter().copied().eq(0..solution.numerators.rows()) {
+        return solution;
+    }
+    RationalMatrix::new(solution.numerators.select_rows(rows), solution.denominator)
+}
