@@ -12,6 +12,7 @@ pub mod families;
 #[allow(unsafe_code)]
 mod ffi;
 mod hermite;
+mod homology;
 pub mod io;
 mod matrix;
 #[cfg(test)]
@@ -35,6 +36,7 @@ pub use det::HighOrderResidue;
 pub use error::{Error, Result};
 pub use ffi::{IntMatrix, Integer};
 pub use hermite::{ExtendedGcd, HermiteForm, extended_gcd, extended_gcd_with};
+pub use homology::{Homology, chain_homology, chain_homology_with, homology, homology_with};
 pub use matrix::{RationalMatrix, SparseMatrix};
 pub use projection::hcol;
 pub use smith::{AbelianGroup, SmithForm};

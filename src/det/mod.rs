@@ -2,6 +2,7 @@
 
 mod abbott_bronstein_mulders;
 mod scaling;
+mod sparse;
 #[cfg(test)]
 mod tests;
 mod unimodular;

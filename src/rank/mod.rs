@@ -1,6 +1,8 @@
 //! The rank, over the integers and modulo a prime.
 
 mod dense;
+pub(crate) mod sparse;
+mod wiedemann;
 
 pub(crate) use dense::{CertifiedRank, rank, rank_mod, rank_profile};
 
@@ -39,9 +41,11 @@ impl IntMatrix {
 
     /// As [`rank_mod`](Self::rank_mod), with options and a report.
     pub fn rank_mod_with(&self, prime: &Integer, options: &Options) -> Result<Outcome<usize>> {
-        if !prime.is_prime() {
-            return Err(Error::invalid("the modulus must be a prime"));
-        }
+        check_prime(prime)?;
         Run::execute(options, self.words(), |run| rank_mod(self, prime, run))
     }
+}
+
+fn check_prime(modulus: &Integer) -> Result<()> {
+    if modulus.is_prime() { Ok(()) } else { Err(Error::invalid("the modulus must be a prime")) }
 }

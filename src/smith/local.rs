@@ -16,14 +16,24 @@ pub(crate) fn invariant_factors(
     rank: impl FnOnce() -> Result<usize>,
     run: &Run<'_>,
 ) -> Result<Vec<Integer>> {
+    by_doubling(a.shape(), p, |modulus| factors_modulo(a, modulus, run), rank, run)
+}
+
+/// The same for a matrix of this shape, whose factors modulo each power of `p` come from `modulo`.
+pub(super) fn by_doubling(
+    (rows, cols): (usize, usize),
+    p: &Integer,
+    modulo: impl Fn(&Integer) -> Result<Vec<Integer>>,
+    rank: impl FnOnce() -> Result<usize>,
+    run: &Run<'_>,
+) -> Result<Vec<Integer>> {
     let _step = run.step("local Smith form");
     // A factor that the modulus does not divide is not zero, and its power of p is found exactly.
-    let shown = |modulus: &Integer| {
-        factors_modulo(a, modulus, run).map(|all| all.into_iter().take_while(|x| x != modulus).collect::<Vec<_>>())
-    };
+    let shown =
+        |modulus: &Integer| modulo(modulus).map(|all| all.into_iter().take_while(|x| x != modulus).collect::<Vec<_>>());
     let mut modulus = p.pow((first_local_bits(*p == 2) / p.log2()).max(1.0) as u64);
     let mut factors = shown(&modulus)?;
-    if factors.len() < a.shape().0.min(a.shape().1) {
+    if factors.len() < rows.min(cols) {
         let rank = rank()?;
         while factors.len() < rank {
             modulus = modulus.pow(2);

@@ -27,6 +27,8 @@ pub(crate) mod local;
 mod minors;
 mod moduli;
 mod transforms;
+pub(crate) mod sparse;
+mod sparse_local;
 mod two_adic;
 pub(crate) mod valence;
 

@@ -1,0 +1,226 @@
+//! The rank of a sparse matrix, over the integers or modulo a prime.
+
+use super::{check_prime, wiedemann};
+use crate::context::{MONTE_CARLO_BITS, Options, Outcome, RankMethod, Run, parallel};
+use crate::error::{Error, Result};
+use crate::ffi::Integer;
+use crate::matrix::SparseMatrix;
+use crate::matrix::elimination::{Goal, Reduction};
+use crate::modular::sparse::{Factors, Limits, SparseRing};
+use crate::modular::{FloatRing, Primes, with_ring};
+use crate::solve::sparse::columns_depend;
+use crate::tuning::sparse::{FEW_KERNEL_VECTORS, SPARSE_DENSITY, WIEDEMANN_MIN_MODULUS, black_box_cost, dense_cost};
+
+impl SparseMatrix {
+    /// The rank over the integers.
+    ///
+    /// ```
+    /// let a = unimod::SparseMatrix::from_triples(1000, 1000, [(0, 0, 2), (0, 7, 3), (999, 0, 4), (999, 7, 6)])?;
+    /// assert_eq!(a.rank()?, 1);
+    /// # Ok::<(), unimod::Error>(())
+    /// ```
+    pub fn rank(&self) -> Result<usize> {
+        self.rank_with(&Options::new()).map(Outcome::into_value)
+    }
+
+    /// [`Self::rank`], with options. Where a forced [`RankMethod::Wiedemann`] cannot prove its result,
+    /// elimination takes over.
+    pub fn rank_with(&self, options: &Options) -> Result<Outcome<usize>> {
+        Run::execute(options, self.words(), |run| rank(self, run))
+    }
+
+    /// The rank modulo a prime of any size. It fails if `prime` is not one.
+    ///
+    /// ```
+    /// let a = unimod::SparseMatrix::from_triples(1000, 1000, [(0, 0, 2), (999, 7, 3)])?;
+    /// assert_eq!(a.rank_mod(&3.into())?, 1);
+    /// # Ok::<(), unimod::Error>(())
+    /// ```
+    pub fn rank_mod(&self, prime: &Integer) -> Result<usize> {
+        self.rank_mod_with(prime, &Options::new()).map(Outcome::into_value)
+    }
+
+    /// [`Self::rank_mod`], with options. Where a forced [`RankMethod::Wiedemann`] cannot prove its result, as
+    /// is usual modulo 2 and 3, elimination takes over.
+    pub fn rank_mod_with(&self, prime: &Integer, options: &Options) -> Result<Outcome<usize>> {
+        Run::execute(options, self.words(), |run| {
+            check_prime(prime)?;
+            with_ring!(prime, |ring| rank_mod(ring, &tall(self)?, run))
+        })
+    }
+}
+
+/// The matrix or its transpose, with no empty row or column and no more columns than rows.
+fn tall(a: &SparseMatrix) -> Result<SparseMatrix> {
+    let (compact, ..) = a.clone().compacted();
+    if compact.rows() < compact.cols() { compact.transpose() } else { Ok(compact) }
+}
+
+fn limits(budget: f64, run: &Run<'_>) -> Limits<'static> {
+    match run.options.rank_method {
+        RankMethod::Sparse => Limits { may_go_dense: false, ..Limits::NONE },
+        _ => Limits::within(budget),
+    }
+}
+
+/// Eliminates until that looks slower than Wiedemann's algorithm (Wan, 2005, section 3.5).
+fn rank_mod<R: SparseRing>(ring: &R, a: &SparseMatrix, run: &Run<'_>) -> Result<usize> {
+    let method = run.options.rank_method;
+    if method == RankMethod::Dense {
+        return super::rank_mod(&a.densified(run)?, &ring.modulus(), run);
+    }
+    let eliminate = |budget| {
+        let _step = run.step("sparse elimination");
+        Factors::new(ring, a, limits(budget, run), run).map(|factors| factors.map(|factors| factors.rank()))
+    };
+    let mut rank = match method {
+        RankMethod::Wiedemann => wiedemann::likely_rank(ring, a, run)?,
+        _ if ring.modulus() < WIEDEMANN_MIN_MODULUS => eliminate(f64::INFINITY)?,
+        _ => eliminate(ring.slowdown() * black_box_cost(a.shape(), a.nonzeros()))?,
+    };
+    if rank.is_none() {
+        rank = wiedemann::proved_rank(ring, a, run)?;
+    }
+    if rank.is_none() {
+        rank = eliminate(f64::INFINITY)?;
+    }
+    rank.ok_or_else(|| Error::internal("elimination gave up without a budget"))
+}
+
+pub(crate) fn rank(a: &SparseMatrix, run: &Run<'_>) -> Result<usize> {
+    let black_box = run.options.rank_method == RankMethod::Wiedemann;
+    if run.options.rank_method == RankMethod::Dense {
+        return dense(&tall(a)?, run);
+    } else if black_box {
+        let a = tall(a)?;
+        if wiedemann::has_full_rank(&Primes::random(run).next()?, &a, run)? {
+            return Ok(a.cols());
+        } else if let Some(rank) = wiedemann::likely_integer_rank(&a, run)? {
+            return Ok(rank);
+        }
+    }
+    let reduction = Reduction::new(a, Goal::Rank, run)?;
+    let core = tall(reduction.core())?;
+    let rank = match of_core(&core, run) {
+        Err(full @ Error::MemoryLimit { .. }) => return wiedemann::likely_integer_rank(&tall(a)?, run)?.ok_or(full),
+        rank => rank?,
+    };
+    Ok(reduction.pivots.len() + rank)
+}
+
+/// The rank modulo a prime is a lower bound. The cheapest of three proofs shows that there is no more: kernel
+/// vectors, primes up to Hadamard's bound, or the dense method.
+fn of_core(a: &SparseMatrix, run: &Run<'_>) -> Result<usize> {
+    let (may_go_dense, mut primes) = (run.options.rank_method != RankMethod::Sparse, Primes::random(run));
+    if a.nonzeros() == 0 {
+        return Ok(0);
+    } else if may_go_dense && a.density() >= SPARSE_DENSITY {
+        return dense(a, run);
+    }
+    let (_step, ring) = (run.step("sparse elimination modulo a prime"), primes.next()?);
+    let factors = match Factors::new(&ring, a, limits(black_box_cost(a.shape(), a.nonzeros()), run), run)? {
+        Some(factors) => factors,
+        None if wiedemann::has_full_rank(&ring, a, run)? => return Ok(a.cols()),
+        None => Factors::complete(&ring, a, Limits::NONE, run)?,
+    };
+    let (nullity, cost, rank, profile) = (a.cols() - factors.rank(), factors.cost(), factors.rank(), factors.profile());
+    drop(factors);
+    if nullity == 0 || nullity <= FEW_KERNEL_VECTORS && columns_depend(a, &profile, nullity, run)? {
+        return Ok(rank);
+    }
+    // Each nonzero minor is below 2^bits, so it cannot be a multiple of all these primes.
+    let bits = a.hadamard_bits() as f64;
+    let chance = Primes::chance_of_dividing(bits);
+    let (proving, likely) = (bits / Primes::BITS, (f64::from(MONTE_CARLO_BITS) / chance.log2().abs()).ceil());
+    let guess = run.options.monte_carlo && likely < proving;
+    let fits = may_go_dense && run.reserve(32.0 * a.rows() as f64 * a.cols() as f64).is_ok();
+    if fits && dense_cost(a.shape(), a.max_bits()) < cost * if guess { likely } else { proving } {
+        let reduction = Reduction::new(a, Goal::Determinant, run)?;
+        return Ok(reduction.pivots.len() + dense(reduction.core(), run)?);
+    } else if guess {
+        run.admit_error(chance.powi(likely as i32) * 1.001);
+    }
+    let rings =
+        if guess { primes.take(likely as usize)? } else { Primes::descending().take_bits(bits, &Integer::ONE)? };
+    highest_rank(a, &rings, cost, run)
+}
+
+fn highest_rank(a: &SparseMatrix, rings: &[FloatRing], cost: f64, run: &Run<'_>) -> Result<usize> {
+    let rank = |ring| Ok(Factors::complete(ring, a, limits(f64::INFINITY, run), run)?.rank());
+    Ok(parallel::try_map(cost * rings.len() as f64, rings, rank)?.into_iter().max().unwrap_or(0))
+}
+
+fn dense(a: &SparseMatrix, run: &Run<'_>) -> Result<usize> {
+    super::rank(&a.densified(run)?, run)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::ffi::flint;
+    use crate::testing::{cases, random_sparse, rng, with_run};
+    use crate::{Guarantee, IntMatrix};
+
+    /// A product through `inner` dimensions.
+    fn deficient(m: usize, n: usize, inner: usize, bits: u64, seed: u64) -> IntMatrix {
+        let rng = &mut rng(seed);
+        let [left, right] =
+            [(m, inner), (inner, n)].map(|(m, n)| random_sparse(m, n, 2, bits, rng).to_dense().unwrap());
+        flint::product(&left, &right)
+    }
+
+    proptest! {
+        #![proptest_config(cases(150))]
+
+        #[test]
+        fn every_method_is_certified_and_agrees_with_the_dense_one(
+            (m, n, inner) in (0..70usize, 0..70usize, 0..140usize),
+            bits in prop::sample::select(vec![1, 2, 9, 40]),
+            prime in prop::sample::select(vec![2u128, 3, 65521, (1 << 61) - 1, (1 << 89) - 1]),
+            seed: u64,
+        ) {
+            let dense = deficient(m, n, inner, bits, seed);
+            let (a, prime) = (SparseMatrix::from(&dense), Integer::from(prime));
+            let expected = [flint::rank(&dense), dense.rank_mod(&prime).unwrap()];
+            for &method in RankMethod::ALL {
+                let options = Options::new().rank_method(method);
+                let found = [a.rank_with(&options).unwrap(), a.rank_mod_with(&prime, &options).unwrap()];
+                prop_assert_eq!(found.map(|found| (*found, found.guarantee())), expected.map(|rank| (rank, Guarantee::Certified)));
+            }
+        }
+    }
+
+    #[test]
+    fn monte_carlo_ranks_carry_a_small_bound() {
+        let dense = deficient(150, 150, 100, 30, 1);
+        for method in [RankMethod::Wiedemann, RankMethod::Sparse] {
+            let found =
+                SparseMatrix::from(&dense).rank_with(&Options::new().rank_method(method).monte_carlo(true)).unwrap();
+            assert_eq!(*found, flint::rank(&dense));
+            assert!(matches!(found.guarantee(), Guarantee::MonteCarlo { error_bound } if error_bound < 1e-19));
+        }
+    }
+
+    #[test]
+    fn an_unlucky_prime_proves_nothing() {
+        let p = crate::modular::Ring::modulus(&Primes::descending().next().unwrap());
+        let a = SparseMatrix::from_triples(2, 2, [(0, 0, 2.into()), (0, 1, 4.into()), (1, 0, 3.into()), (1, 1, p + 6)])
+            .unwrap();
+        assert!(!with_run(|run| columns_depend(&a, &[vec![0], vec![0]], 1, run)));
+        let rings = Primes::descending().take_bits(a.hadamard_bits() as f64, &Integer::ONE).unwrap();
+        assert_eq!([&rings[..1], &rings].map(|rings| with_run(|run| highest_rank(&a, rings, 0.0, run))), [1, 2]);
+    }
+
+    #[test]
+    fn a_huge_shape_costs_nothing_and_a_composite_is_refused() {
+        let n = 1_000_000_000;
+        let a = SparseMatrix::from_triples(n, n, [(0, 0, 2), (n - 1, 5, 3), (7, n - 1, 4)]).unwrap();
+        for &method in RankMethod::ALL {
+            let options = Options::new().rank_method(method).memory_limit(1 << 20);
+            assert_eq!((*a.rank_with(&options).unwrap(), *a.rank_mod_with(&2.into(), &options).unwrap()), (3, 1));
+        }
+        assert!(matches!(a.rank_mod(&6.into()), Err(Error::InvalidArgument(_))));
+    }
+}
