@@ -18,6 +18,7 @@ mod matrix;
 #[cfg(test)]
 mod measure;
 mod modular;
+mod polynomial;
 mod projection;
 mod rank;
 #[allow(unsafe_code)]
@@ -38,5 +39,6 @@ pub use ffi::{IntMatrix, Integer};
 pub use hermite::{ExtendedGcd, HermiteForm, extended_gcd, extended_gcd_with};
 pub use homology::{Homology, chain_homology, chain_homology_with, homology, homology_with};
 pub use matrix::{RationalMatrix, SparseMatrix};
+pub use polynomial::{Polynomial, Signature};
 pub use projection::hcol;
 pub use smith::{AbelianGroup, SmithForm};

@@ -131,9 +131,12 @@ methods! {
     PolynomialMethod {
         /// Wiedemann's algorithm, with Berlekamp–Massey.
         Wiedemann = "wiedemann",
-        /// Elimination on Krylov vectors.
+        /// Block Wiedemann, whose sequence serves all the primes (Kaltofen and Villard). Like Wiedemann's algorithm,
+        /// it gives way to LU-Krylov for a characteristic polynomial with too many invariant factors.
+        BlockWiedemann = "block-wiedemann",
+        /// Elimination on Krylov vectors that come from repeated squaring.
         Krylov = "krylov",
-        /// LU-Krylov.
+        /// LU-Krylov: elimination on Krylov vectors that come one at a time.
         LuKrylov = "lu-krylov",
         /// Keller-Gehrig's doubling.
         KellerGehrig = "keller-gehrig",

@@ -5,6 +5,7 @@
 mod dense;
 mod io;
 mod lattice;
+pub(crate) mod polynomial;
 pub(crate) mod smith;
 pub(crate) mod sparse;
 

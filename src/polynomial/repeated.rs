@@ -1,0 +1,46 @@
+//! The minimal polynomial from the characteristic polynomial, which leaves only the repeated factors in doubt.
+
+use super::charpoly::charpoly;
+use super::guess::Guess;
+use super::operand::{Operand, Sizes};
+use super::traces::Powers;
+use crate::context::Run;
+use crate::error::Result;
+use crate::ffi::{Integer, polynomial};
+
+/// Write the characteristic polynomial as `s·h`, where `s` has the simple roots. Then `s·q` annihilates the matrix
+/// if `q` divides `h` and `q(A)` has the rank `deg s`.
+///
+/// `degree` is a lower bound on the result's. `None` if `q(A)` would take longer than `budget`, or has another rank.
+pub(super) fn minpoly(
+    a: &Operand<'_>,
+    sizes: Sizes,
+    degree: usize,
+    budget: f64,
+    run: &Run<'_>,
+) -> Result<Option<Vec<Integer>>> {
+    let charpoly = charpoly(a, run)?;
+    let _step = run.step("repeated factors");
+    let surplus = polynomial::gcd(&charpoly, &polynomial::derivative(&charpoly));
+    let radical = polynomial::quotient(&charpoly, &surplus);
+    // A symmetric matrix is diagonalizable.
+    if surplus.len() == 1 || a.is_symmetric() {
+        return Ok(Some(radical));
+    }
+    let simple = polynomial::quotient(&radical, &polynomial::gcd(&radical, &surplus));
+    if Powers::cost(a, sizes, (degree + 1).saturating_sub(simple.len())) > budget {
+        return Ok(None);
+    }
+    let q = Guess::new(a, &simple).next(run)?;
+    let is_proved = annihilates(a, &polynomial::quotient(&charpoly, &simple), &q, run)?;
+    Ok(is_proved.then(|| polynomial::product(&simple, &q)))
+}
+
+/// Whether `q(A)` vanishes on the invariant subspace that belongs to `h`, a factor of the characteristic
+/// polynomial that is coprime to its cofactor.
+pub(super) fn annihilates(a: &Operand<'_>, h: &[Integer], q: &[Integer], run: &Run<'_>) -> Result<bool> {
+    if polynomial::gcd(h, q) != q {
+        return Ok(false);
+    }
+    Ok(crate::rank::rank(&Powers::new(a, q, run)?.value.to_dense()?, run)? == a.order() + 1 - h.len())
+}
