@@ -2,40 +2,32 @@
 
 mod certificate;
 mod compression;
+mod conditioner;
 mod deficient;
 pub(crate) mod diagonal;
 mod entries;
 mod form;
+mod generators;
 mod gram;
 mod iliopoulos;
+mod kannan_bachem;
 mod largest;
 pub(crate) mod local;
 mod minors;
 mod moduli;
 mod nonsingular;
 mod search;
-#[cfg(test)]
-mod tests;
-mod conditioner;
-pub(crate) mod diagonal;
-mod entries;
-mod form;
-mod generators;
-mod iliopoulos;
-mod kannan_bachem;
-pub(crate) mod local;
-mod minors;
-mod moduli;
-mod transforms;
 pub(crate) mod sparse;
 mod sparse_local;
+#[cfg(test)]
+mod tests;
+mod transforms;
 mod two_adic;
 pub(crate) mod valence;
 
 pub use form::{AbelianGroup, SmithForm};
 
-use crate::context::{Options, Outcome, Run, SmithMethod};
-use crate::context::{Options, Outcome, Run, Transforms};
+use crate::context::{Options, Outcome, Run, SmithMethod, Transforms};
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::Norms;
