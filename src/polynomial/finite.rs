@@ -40,7 +40,6 @@ pub(super) fn uses_blocks(order: usize, bits: u64, method: Method) -> bool {
 }
 
 /// The narrowest blocks that show the characteristic polynomial, and the polynomial.
-#[expect(clippy::type_complexity)]
 pub(super) fn by_blocks<R: Lanes>(
     a: &Image<'_, R>,
     stored: usize,

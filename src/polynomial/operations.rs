@@ -7,10 +7,7 @@ use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::SparseMatrix;
 use crate::modular::with_ring;
-
-fn check_prime(modulus: &Integer) -> Result<()> {
-    if modulus.is_prime() { Ok(()) } else { Err(crate::Error::invalid("the modulus must be a prime")) }
-}
+use crate::rank::check_prime;
 
 /// The size by which a job is given threads. The work grows faster with the order than that of an elimination.
 fn words(stored: usize, order: usize) -> usize {

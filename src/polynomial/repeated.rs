@@ -7,6 +7,7 @@ use super::traces::Powers;
 use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::{Integer, polynomial};
+use crate::rank::sparse::rank;
 
 /// Write the characteristic polynomial as `s·h`, where `s` has the simple roots. Then `s·q` annihilates the matrix
 /// if `q` divides `h` and `q(A)` has the rank `deg s`.
@@ -42,5 +43,5 @@ pub(super) fn annihilates(a: &Operand<'_>, h: &[Integer], q: &[Integer], run: &R
     if polynomial::gcd(h, q) != q {
         return Ok(false);
     }
-    Ok(crate::rank::rank(&Powers::new(a, q, run)?.value.to_dense()?, run)? == a.order() + 1 - h.len())
+    Ok(rank(&Powers::new(a, q, run)?.value, run)? == a.order() + 1 - h.len())
 }

@@ -46,6 +46,6 @@ impl IntMatrix {
     }
 }
 
-fn check_prime(modulus: &Integer) -> Result<()> {
+pub(crate) fn check_prime(modulus: &Integer) -> Result<()> {
     if modulus.is_prime() { Ok(()) } else { Err(Error::invalid("the modulus must be a prime")) }
 }
