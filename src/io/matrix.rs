@@ -1,6 +1,6 @@
 //! A matrix in whichever storage suits its density.
 
-use crate::context::Run;
+use crate::context::{Options, memory};
 use crate::error::Result;
 use crate::tuning::{SPARSE_INPUT_DENSITY, SPARSE_INPUT_MIN_CELLS};
 use crate::{IntMatrix, SparseMatrix};
@@ -40,21 +40,21 @@ impl Matrix {
         }
     }
 
-    /// As [`Self::into_dense`], within the run's memory limit.
-    pub(super) fn densified(self, run: &Run<'_>) -> Result<IntMatrix> {
+    /// As [`into_dense`](Self::into_dense), within the memory limit of the options.
+    pub fn into_dense_with(self, options: &Options) -> Result<IntMatrix> {
         let (rows, cols) = self.shape();
-        run.reserve(8.0 * rows as f64 * cols as f64)?;
+        memory::check(8.0 * rows as f64 * cols as f64, options.memory_limit)?;
         self.into_dense()
     }
 
     /// The same matrix in the storage that suits it.
-    pub(super) fn by_density(self, run: &Run<'_>) -> Result<Self> {
+    pub(super) fn by_density(self, options: &Options) -> Result<Self> {
         let limit = sparse_limit(self.shape());
         let is_sparse = match &self {
             Self::Dense(a) => a.entries().filter(|x| !x.is_zero()).take(limit).count() < limit,
             Self::Sparse(a) => a.nonzeros() < limit,
         };
-        Ok(if is_sparse { Self::Sparse(self.into_sparse()) } else { Self::Dense(self.densified(run)?) })
+        Ok(if is_sparse { Self::Sparse(self.into_sparse()) } else { Self::Dense(self.into_dense_with(options)?) })
     }
 }
 

@@ -45,9 +45,10 @@ pub(super) fn short_integer(text: &[u8]) -> Option<(i64, usize)> {
     // The sign becomes a leading zero: it is as likely as not, and a branch on it would be the main cost.
     let word = load(text);
     let negative = u64::from(word as u8 == b'-' ^ b'0');
+    // The length is found without the first byte, so that the next number need not wait for the sign.
+    let mut length = count(word & !0xff);
     let word = word ^ (negative * u64::from(b'-' ^ b'0'));
-    let mut length = count(word);
-    if length <= negative as usize {
+    if word as u8 > 9 || length <= negative as usize {
         return None;
     }
     let mut magnitude = value(word, length);
@@ -55,6 +56,16 @@ pub(super) fn short_integer(text: &[u8]) -> Option<(i64, usize)> {
         (magnitude, length) = continued(text, magnitude, 18 + negative as usize)?;
     }
     Some(((magnitude ^ -(negative as i64)) + negative as i64, length))
+}
+
+/// As [`short_integer`], also taking a point and zeros, as programs write a whole float. Three zeros could be
+/// a thousand, and are left to the slow path.
+#[inline(always)]
+pub(super) fn short_float(text: &[u8]) -> Option<(i64, usize)> {
+    let (value, length) = short_integer(text)?;
+    let Some([b'.', rest @ ..]) = text.get(length..) else { return Some((value, length)) };
+    let zeros = rest.iter().take(20).take_while(|&&byte| byte == b'0').count();
+    (zeros != 3).then_some((value, length + 1 + zeros))
 }
 
 fn continued(text: &[u8], mut magnitude: i64, most: usize) -> Option<(i64, usize)> {

@@ -59,6 +59,11 @@ impl<'a> Entries<'a> {
         if self.digits.len() >= BATCH_DIGITS { self.convert() } else { Ok(()) }
     }
 
+    /// Takes back the short entries that were pushed since there were `length`.
+    pub(super) fn truncate(&mut self, length: usize) {
+        self.values.truncate(length);
+    }
+
     /// The entry at `index`, if it has at most 18 digits.
     pub(super) fn short(&self, index: usize) -> Option<i64> {
         let waits = self.waiting.binary_search_by_key(&index, |entry| entry.0).is_ok();

@@ -16,17 +16,23 @@ struct Header {
     mirror: Option<i8>,
 }
 
-/// Whether the text starts with the banner, which some writers give a single `%`.
+/// The length of the `%%MatrixMarket` that starts the text. A banner with a slip in it must not pass for a comment,
+/// or an array would be read by rows.
+fn banner_length(text: &[u8]) -> Option<usize> {
+    let marks = text.iter().take(4).take_while(|byte| b"% ".contains(byte)).count();
+    let has =
+        |at: usize, word: &[u8]| text.get(at..at + word.len()).is_some_and(|found| found.eq_ignore_ascii_case(word));
+    let name = [&b"MatrixMarket"[..], b"Matrix Market"].into_iter().find(|name| has(marks, name))?;
+    let end = marks + name.len();
+    (has(0, b"%%MatrixMarket") || has(end, b" matrix a") || has(end, b" matrix c")).then_some(end)
+}
+
 pub(super) fn is_banner(text: &[u8]) -> bool {
-    let name = text.strip_prefix(b"%%").or(text.strip_prefix(b"%")).and_then(|rest| rest.get(..12));
-    name.is_some_and(|name| name.eq_ignore_ascii_case(b"MatrixMarket"))
+    banner_length(text).is_some()
 }
 
 pub(super) fn read(scanner: &mut Scanner<'_>) -> Result<Matrix> {
-    if !is_banner(scanner.peek()?) {
-        return Err(scanner.expected("the banner %%MatrixMarket"));
-    }
-    let length = scanner.word(b"")?;
+    let length = banner_length(scanner.peek()?).ok_or_else(|| scanner.expected("the banner %%MatrixMarket"))?;
     scanner.advance(length);
     keyword(scanner, &["matrix"])?;
     let coordinate = keyword(scanner, &["array", "coordinate"])? == "coordinate";

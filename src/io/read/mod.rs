@@ -112,12 +112,12 @@ impl Reader {
 
     /// Reads a matrix, into the storage that suits its density. The input needs no buffer.
     pub fn read(&self, mut input: impl Read) -> Result<Parsed<Matrix>> {
-        self.scan(&mut input, |scanner| matrix(scanner)?.by_density(scanner.run))
+        self.scan(&mut input, |scanner| matrix(scanner)?.by_density(scanner.run.options))
     }
 
     /// Reads a matrix into dense storage.
     pub fn read_dense(&self, mut input: impl Read) -> Result<Parsed<IntMatrix>> {
-        self.scan(&mut input, |scanner| matrix(scanner)?.densified(scanner.run))
+        self.scan(&mut input, |scanner| matrix(scanner)?.into_dense_with(scanner.run.options))
     }
 
     /// Reads the facets of a simplicial complex: a bracketed list of lists of vertices, or a facet a line.
@@ -156,7 +156,11 @@ fn matrix(scanner: &mut Scanner<'_>) -> Result<Matrix> {
         Some(format) => format,
     };
     match format {
-        Format::MatrixMarket => table::skip_empty_lines(scanner).and_then(|_| matrix_market::read(scanner)),
+        Format::MatrixMarket => {
+            table::skip_empty_lines(scanner)?;
+            scanner.advance(scanner.window().len() - text::trim_start(scanner.window()).len());
+            matrix_market::read(scanner)
+        }
         Format::Sms => linbox::read_sms(scanner),
         Format::SparseRows => linbox::read_sparse_rows(scanner),
         Format::Flint => linbox::read_dense(scanner),

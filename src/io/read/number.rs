@@ -40,7 +40,11 @@ pub(super) fn looks_numeric(text: &[u8]) -> bool {
     match rest.chars().next() {
         None => !text.is_empty(),
         Some('#') => rest.len() > 1 && !super::text::starts_comment(rest.as_bytes()),
-        Some(first) => first.is_numeric() || MISSING.iter().any(|word| word.eq_ignore_ascii_case(rest)),
+        Some(first) => {
+            first.is_ascii_digit()
+                || rest.chars().all(char::is_numeric)
+                || MISSING.iter().any(|word| word.eq_ignore_ascii_case(rest))
+        }
     }
 }
 
@@ -51,15 +55,8 @@ pub(super) fn parse(text: &[u8], spelling: Spelling) -> Result<Decimal<'_>, Stri
         return Err(too_long());
     }
     let (negative, digits) = text.strip_prefix(b"-").map_or((false, text), |digits| (true, digits));
-    // A point and zeros, as in `3.000000`, are how programs write a whole float.
-    let (whole, tail) = digits.split_at(digit_run(digits));
-    let is_plain = match tail {
-        [] => true,
-        [b'.', zeros @ ..] => zeros.len() != 3 && zeros.iter().all(|&x| x == b'0') && spelling.decimal_mark.is_none(),
-        _ => false,
-    };
-    if is_plain && !whole.is_empty() {
-        return Ok(Decimal { negative, digits: whole.into(), doubtful: false });
+    if !digits.is_empty() && digit_run(digits) == digits.len() {
+        return Ok(Decimal { negative, digits: digits.into(), doubtful: false });
     }
     parse_spelled(&decoded(text), spelling).map_err(|cause| format!("{} {cause}", quoted(text)))
 }

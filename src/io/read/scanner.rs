@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind, Read};
 
 use super::Reader;
-use super::digits::short_integer;
+use super::digits::{short_float, short_integer};
 use super::entries::Entries;
 use super::limits::{MAX_DIMENSION, MAX_ENTRY_LENGTH, MAX_LINE_LENGTH};
 use super::number::{self, Spelling};
@@ -176,8 +176,20 @@ impl<'a> Scanner<'a> {
     }
 
     /// Passes over blanks and a comment, and tells whether the line ends there.
-    #[inline]
+    #[inline(always)]
     pub(super) fn at_line_end(&mut self) -> Result<bool> {
+        let is_value = |byte: u8| byte.is_ascii_digit() | (byte == b'-');
+        match *self.window() {
+            [first, ..] if is_value(first) => Ok(false),
+            [b' ', second, ..] if is_value(second) => {
+                self.advance(1);
+                Ok(false)
+            }
+            _ => self.skip_blanks(),
+        }
+    }
+
+    fn skip_blanks(&mut self) -> Result<bool> {
         loop {
             let text = self.peek()?;
             match blank_length(text) {
@@ -190,7 +202,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Passes over blanks, comments and line breaks, and tells whether the file ends there.
-    #[inline]
+    #[inline(always)]
     pub(super) fn at_file_end(&mut self) -> Result<bool> {
         while self.at_line_end()? {
             if !self.eat(b"\n")? {
@@ -250,6 +262,24 @@ impl<'a> Scanner<'a> {
     /// Reads the next word as an entry.
     #[inline]
     pub(super) fn entry(&mut self, stops: &[u8], entries: &mut Entries<'_>) -> Result<()> {
+        if let Some((value, length)) = self.plain_word(stops) {
+            self.advance(length);
+            return entries.push_short(value);
+        }
+        self.any_entry(stops, entries)
+    }
+
+    /// The value and the length of the next word, if it is plainly a short integer.
+    #[inline(always)]
+    fn plain_word(&self, stops: &[u8]) -> Option<(i64, usize)> {
+        let text = self.window();
+        let (value, length) = if self.reader.decimal_mark.is_none() { short_float(text) } else { short_integer(text) }?;
+        text.get(length)
+            .filter(|next| matches!(next, b' ' | b'\n' | b'\t') || stops.contains(next))
+            .map(|_| (value, length))
+    }
+
+    fn any_entry(&mut self, stops: &[u8], entries: &mut Entries<'_>) -> Result<()> {
         let length = self.word(stops)?;
         if length == 0 {
             return Err(self.expected("an entry"));
@@ -273,6 +303,10 @@ impl<'a> Scanner<'a> {
     /// Reads the next word of the line as a count or an index within `range`.
     pub(super) fn natural(&mut self, what: &str, range: std::ops::Range<usize>, stops: &[u8]) -> Result<usize> {
         self.at_line_end()?;
+        if let Some((value, length)) = self.plain_word(stops).filter(|(value, _)| range.contains(&(*value as usize))) {
+            self.advance(length);
+            return Ok(value as usize);
+        }
         let length = self.word(stops)?;
         let word = &self.window()[..length];
         let Ok(number) = number::parse(word, self.spelling()) else { return Err(self.expected(what)) };
@@ -298,11 +332,14 @@ impl<'a> Scanner<'a> {
     /// before the first line that is anything else, is cut by the window, or is not taken.
     #[inline(always)]
     pub(super) fn plain_lines<const N: usize>(&mut self, mut take: impl FnMut([i64; N]) -> Result<bool>) -> Result<()> {
+        if self.reader.decimal_mark.is_some() {
+            return Ok(());
+        }
         let mut text = self.window();
         'lines: loop {
             let (mut rest, mut values) = (text, [0; N]);
             for (k, slot) in values.iter_mut().enumerate() {
-                let Some((value, length)) = short_integer(rest) else { break 'lines };
+                let Some((value, length)) = short_float(rest) else { break 'lines };
                 match rest.split_at_checked(length) {
                     Some((_, [b'\n', tail @ ..])) if k + 1 == N => (*slot, rest) = (value, tail),
                     Some((_, [b' ' | b'\t', tail @ ..])) if k + 1 < N => (*slot, rest) = (value, tail),

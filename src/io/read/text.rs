@@ -89,8 +89,8 @@ pub(super) fn trim(text: &[u8]) -> &[u8] {
     text
 }
 
-/// Whether the rest of the line is a comment. What a spreadsheet shows for a value that it lacks or cannot
-/// fit is not one, or a row would vanish; nor is PARI's `%1 =`.
+/// Whether the rest of the line is a comment or a Markdown fence. What a spreadsheet shows for a value that it
+/// lacks or cannot fit is not one, or a row would vanish; nor is PARI's `%1 =`.
 pub(super) fn starts_comment(text: &[u8]) -> bool {
     match text {
         [b'#', rest @ ..] => {
@@ -103,7 +103,7 @@ pub(super) fn starts_comment(text: &[u8]) -> bool {
             !is_cell
         }
         [b'%', rest @ ..] => digit_run(rest) == 0 || !rest[digit_run(rest)..].starts_with(b" ="),
-        [b'/', b'/', ..] | [b'\\', b'\\', ..] => true,
+        [b'/', b'/', ..] | [b'\\', b'\\', ..] | [b'`', b'`', b'`', ..] => true,
         _ => false,
     }
 }

@@ -55,14 +55,62 @@ impl Lines<'_> {
 #[inline(always)]
 pub(super) fn push_integer(x: &Integer, text: &mut Vec<u8>) {
     match x.small() {
-        Some(digit @ 0..=9) => text.push(b'0' + digit as u8),
+        Some(0) => text.push(b'0'),
+        Some(value @ -9_999_999..=9_999_999) => push_word(spelled(value), text),
         Some(value) => text.extend_from_slice(itoa::Buffer::new().format(value).as_bytes()),
         None => x.write_decimal(text),
     }
 }
 
+/// Up to eight bytes of text, the first lowest, and their number.
+pub(super) type Word = (u64, usize);
+
+pub(super) fn word(text: &str) -> Word {
+    (text.bytes().rfold(0, |word, byte| word << 8 | u64::from(byte)), text.len())
+}
+
+/// Copies all eight bytes and drops the excess, which takes no branch on the length.
+#[inline(always)]
+pub(super) fn push_word((bytes, length): Word, text: &mut Vec<u8>) {
+    let end = text.len() + length;
+    text.extend_from_slice(&bytes.to_le_bytes());
+    text.truncate(end);
+}
+
+/// A value of one to seven digits. It is split into fours, pairs and digits, in all lanes at once; the
+/// multipliers divide by 100 exactly below 10⁴, and by 10 below 100.
+#[inline(always)]
+fn spelled(value: i64) -> Word {
+    let magnitude = value.unsigned_abs();
+    let fours = (magnitude / 10_000) | (magnitude % 10_000) << 32;
+    let hundreds = ((fours * 10_486) >> 20) & 0x0000_007f_0000_007f;
+    let pairs = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = ((pairs * 103) >> 10) & 0x000f_000f_000f_000f;
+    let digits = tens | (pairs - 10 * tens) << 8;
+    // A negative number keeps one leading zero, which becomes its sign.
+    let negative = u64::from(value < 0);
+    let dropped = u64::from(digits.trailing_zeros() / 8) - negative;
+    (((digits | 0x3030_3030_3030_3030) >> (8 * dropped)) - negative * u64::from(b'0' - b'-'), 8 - dropped as usize)
+}
+
 #[inline]
 pub(super) fn push_index(index: usize, text: &mut Vec<u8>) {
-    text.extend_from_slice(itoa::Buffer::new().format(index).as_bytes());
+    push_integer(&index.into(), text);
     text.push(b' ');
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn short_integers_are_spelled_as_the_standard_library_does() {
+        // The two lanes of four digits are independent, so this tries every value of each.
+        let lanes = (0..=10_000i64).flat_map(|k| [k, 10_000 * (k % 1001), 1000 * k - 1]);
+        for value in lanes.flat_map(|value| [value, -value]) {
+            let mut text = b"x".to_vec();
+            push_integer(&value.into(), &mut text);
+            assert_eq!(text, format!("x{value}").as_bytes());
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! The formats that list every entry row by row, and differ only in punctuation.
 
-use super::lines::Lines;
+use super::lines::{Lines, push_word, word};
 use crate::Integer;
 use crate::error::Result;
 use crate::io::Format;
@@ -61,16 +61,21 @@ impl Syntax {
         row: impl Fn(usize) -> Row + Sync,
         push: impl Fn(&Integer, &mut Vec<u8>) + Sync,
     ) -> Result<()> {
-        let line = |i: usize, text: &mut Vec<u8>| {
+        let between = word(self.between_entries);
+        let line = |i: usize, out: &mut Vec<u8>| {
+            // A local list keeps its length in a register.
+            let mut local = std::mem::take(out);
+            let text = &mut local;
             text.extend_from_slice(if i > 0 { self.between_rows.as_bytes() } else { b"" });
             text.extend_from_slice(self.row_start.as_bytes());
             for (j, x) in row(i).enumerate() {
                 if j > 0 {
-                    self.between_entries.bytes().for_each(|byte| text.push(byte));
+                    push_word(between, text);
                 }
                 push(x, text);
             }
             text.extend_from_slice(self.row_end.as_bytes());
+            *out = local;
         };
         lines.write(&self.head, self.rows, &line, self.tail)
     }

@@ -5,7 +5,7 @@ use crate::IntMatrix;
 use crate::context::Run;
 use crate::error::Result;
 use crate::io::Matrix;
-use crate::io::read::digits::short_integer;
+use crate::io::read::digits::{short_float, short_integer};
 use crate::io::read::entries::{Entries, Triples};
 use crate::io::read::facets::{Facets, NOT_A_VERTEX};
 use crate::io::read::limits::check_shape;
@@ -130,7 +130,9 @@ impl<'a> Lists<'a> {
                     if outer && (ends_row || is_empty) {
                         (place, separator) = (scanner.here(), None);
                     }
-                    if let Some(separator) = separator.filter(|_| !self.vertices) {
+                    if let Some(separator) =
+                        separator.filter(|_| !self.vertices && scanner.reader.decimal_mark.is_none())
+                    {
                         self.plain_entries(scanner, separator == Separator::Comma)?;
                     }
                     self.read_entry(scanner)?;
@@ -146,7 +148,7 @@ impl<'a> Lists<'a> {
         let mut rest = scanner.window();
         loop {
             let quotes = usize::from(rest.first() == Some(&b'"'));
-            let Some((value, length)) = short_integer(&rest[quotes..]) else { break };
+            let Some((value, length)) = short_float(&rest[quotes..]) else { break };
             let mut after = match &rest[quotes + length..] {
                 [b'"', b',', after @ ..] if commas && quotes == 1 => after,
                 [b',', after @ ..] if commas && quotes == 0 => after,

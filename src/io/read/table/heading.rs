@@ -1,5 +1,7 @@
 //! What stands above and beside the numbers: titles, a header, and row labels.
 
+use std::convert::Infallible;
+
 use super::line::{BLANKS, Line, Splitter, skip_empty_lines};
 use crate::error::{Error, Result};
 use crate::io::Format;
@@ -33,7 +35,7 @@ pub(super) struct Profile {
     first_is_number: bool,
     /// Whether the first cell alone is in quotes, as R writes a row's number.
     quotes_first_only: bool,
-    /// Where the first word is, and what it is.
+    /// The place and the text of the first word, or of the second if the first may be a label.
     first_word: Option<(usize, String)>,
     /// Whether its numbers count up from 0 or 1.
     counts: bool,
@@ -43,7 +45,16 @@ impl Profile {
     pub(super) fn of(line: &Line, separator: u8) -> Self {
         let (mut splitter, mut at) = (Splitter::new(separator), 0);
         let (mut this, mut expected) = (Self { separator, counts: true, ..Self::default() }, 0..=1);
-        while let Some(cell) = splitter.next(&line.text, &mut at) {
+        loop {
+            if this.cells > 1 && !this.counts {
+                let before = this.cells;
+                let Ok(()) = splitter.plain_cells::<Infallible>(&line.text, &mut at, |_| {
+                    this.cells += 1;
+                    Ok(())
+                });
+                this.numbers += this.cells - before;
+            }
+            let Some(cell) = splitter.next(&line.text, &mut at) else { break };
             let is_number = looks_numeric(cell.text) && !is_shape(cell.text);
             if this.cells == 0 {
                 (this.first, this.first_is_number) = (cell.text.iter().take(200).copied().collect(), is_number);
@@ -56,7 +67,9 @@ impl Profile {
                 expected = value.map_or(expected, |value| value + 1..=value + 1);
             } else if !cell.text.is_empty() {
                 this.words += 1;
-                this.first_word.get_or_insert_with(|| (cell.at, quoted(cell.text)));
+                if this.words <= 1 + usize::from(this.first_word.as_ref().is_some_and(|word| word.0 == 0)) {
+                    this.first_word = Some((cell.at, quoted(cell.text)));
+                }
             }
         }
         this
@@ -131,7 +144,6 @@ fn announced(scanner: &mut Scanner<'_>) -> Result<Option<Format>> {
     let text = &scanner.ahead(indent + 1024)?[indent..];
     let text = &text[..text.len().min(1024)];
     Ok(if matrix_market::is_banner(text) {
-        scanner.advance(indent);
         Some(Format::MatrixMarket)
     } else if brackets::starts(text) {
         Some(Format::Json)
@@ -154,6 +166,11 @@ pub(super) fn skip_heading(
     profile: &Profile,
     width: Option<usize>,
 ) -> Result<()> {
+    if memchr::memmem::find(&line.text, b"%MatrixMarket").is_some() {
+        return Err(
+            line.error(0, format!("the Matrix Market banner must start its line, but that is {}", quoted(&line.text)))
+        );
+    }
     let fits = width == Some(profile.cells);
     if profile.numbers > 0 && (fits || profile.first_is_number || profile.numbers > profile.words) {
         let (at, fault) = match &profile.first_word {
@@ -224,6 +241,13 @@ impl Top {
                 true => note_heading(scanner, line, "header"),
                 false => skip_heading(scanner, line, profile, Some(row.cells))?,
             }
+        }
+        if self.rows[0].was_open
+            && separator != BLANKS
+            && above.last().is_some_and(|header| header.cells > row.cells && header.numbers == 0)
+        {
+            let cause = "the cell is empty, though the header names its column";
+            return Err(self.rows[0].error(self.rows[0].text.len(), cause));
         }
         let is_index = |header: &&Profile| INDEX_NAMES.contains(&decoded(&header.first).to_lowercase().as_str());
         if let (Labels::None { .. }, Some(header)) = (labels, header.filter(|header| header.cells > 1).filter(is_index))

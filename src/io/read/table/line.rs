@@ -4,7 +4,7 @@ use csv_core::{ReaderBuilder, Terminator};
 
 use crate::error::{Error, Result};
 use crate::io::read::Reader;
-use crate::io::read::digits::{digit_run, short_integer};
+use crate::io::read::digits::{digit_run, short_float, short_integer};
 use crate::io::read::limits::MAX_HEADING_LINES;
 use crate::io::read::matrix_market::is_banner;
 use crate::io::read::scanner::Scanner;
@@ -96,7 +96,10 @@ impl Line {
             return separator as u8;
         }
         let text = trim(&self.text);
-        let unquoted = || text.split(|&byte| byte == b'"').step_by(2);
+        let unquoted = || {
+            let ends = memchr::memchr_iter(b'"', text).chain([text.len()]);
+            ends.scan(0, |start, end| Some(&text[std::mem::replace(start, end + 1)..end])).step_by(2)
+        };
         let has = |mark: u8| unquoted().any(|part| memchr::memchr(mark, part).is_some());
         let has_triple = |test: fn(&[u8]) -> bool| unquoted().any(|part| (0..part.len()).any(|at| test(&part[at..])));
         if starts_r_label(text) {
@@ -142,6 +145,7 @@ pub(super) struct Cell<'a> {
 /// Splits lines at one separator.
 pub(super) struct Splitter {
     pub(super) separator: u8,
+    pub(super) point_is_decimal: bool,
     /// Built at the first quote, since that takes longer than reading a small table.
     csv: Option<Box<csv_core::Reader>>,
     unquoted: Vec<u8>,
@@ -149,26 +153,29 @@ pub(super) struct Splitter {
 
 impl Splitter {
     pub(super) fn new(separator: u8) -> Self {
-        Self { separator, csv: None, unquoted: Vec::new() }
+        Self { separator, point_is_decimal: true, csv: None, unquoted: Vec::new() }
     }
 
-    /// The fast path: takes the cells from `at` on for as long as they are short integers.
+    /// The fast path: takes the cells from `at` on for as long as they are short integers. It stops at a line break.
     #[inline(always)]
-    pub(super) fn plain_cells(
+    pub(super) fn plain_cells<E>(
         &self,
         text: &[u8],
         at: &mut usize,
-        mut take: impl FnMut(i64) -> Result<()>,
-    ) -> Result<()> {
-        let mut rest = text.get(*at..).unwrap_or_default();
+        mut take: impl FnMut(i64) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let (mut rest, separator, point_is_decimal) =
+            (text.get(*at..).unwrap_or_default(), self.separator, self.point_is_decimal);
         loop {
             while let [b' ', tail @ ..] = rest {
                 rest = tail;
             }
-            let Some((value, length)) = short_integer(rest) else { break };
+            let Some((value, length)) = (if point_is_decimal { short_float(rest) } else { short_integer(rest) }) else {
+                break;
+            };
             match rest.split_at_checked(length) {
-                Some((_, [next, tail @ ..])) if *next == self.separator => rest = tail,
-                Some((_, [])) => rest = &[],
+                Some((_, [next, tail @ ..])) if *next == separator => rest = tail,
+                Some((_, end @ ([] | [b'\n', ..]))) => rest = end,
                 _ => break,
             }
             take(value)?;

@@ -26,13 +26,14 @@ struct Table<'a> {
     first_label: i64,
 }
 
-/// Gives `take` the lines already read, and then the rest of the file.
+/// Gives `take` the lines already read, and then the rest of the file, telling it when the scanner is at
+/// the next line.
 fn for_each_line<'a>(
     scanner: &mut Scanner<'a>,
     read: &[Line],
-    mut take: impl FnMut(&mut Scanner<'a>, &Line) -> Result<()>,
+    mut take: impl FnMut(&mut Scanner<'a>, &Line, bool) -> Result<()>,
 ) -> Result<()> {
-    read.iter().try_for_each(|line| take(scanner, line))?;
+    read.iter().try_for_each(|line| take(scanner, line, false))?;
     let (mut line, mut gap) = (Line::new(), None);
     while !skip_empty_lines(scanner)? {
         line.read(scanner)?;
@@ -43,7 +44,7 @@ fn for_each_line<'a>(
         if let Some(gap) = gap {
             scanner.note("gap", gap, || "skipped a row of empty cells, and any others like it".into());
         }
-        take(scanner, &line)?;
+        take(scanner, &line, true)?;
     }
     Ok(())
 }
@@ -54,8 +55,10 @@ pub(in crate::io::read) fn read(scanner: &mut Scanner<'_>, top: &Top) -> Result<
     let labels = top.labels(scanner, separator)?;
     let may_be_flint = scanner.reader.format.is_none() && b" \t".contains(&separator) && labels.columns() == 0;
     let mut sizes = words(&first.text).map(|word| usize::try_from(whole(word)?).ok().filter(|&x| x <= MAX_DIMENSION));
+    let mut splitter = Splitter::new(separator);
+    splitter.point_is_decimal = scanner.reader.decimal_mark != Some(',');
     let mut table = Table {
-        splitter: Splitter::new(separator),
+        splitter,
         spelling: Spelling {
             localised: b";\t".contains(&separator),
             delimited: separator != BLANKS || scanner.reader.separator.is_some(),
@@ -69,10 +72,17 @@ pub(in crate::io::read) fn read(scanner: &mut Scanner<'_>, top: &Top) -> Result<
         ragged: None,
         first_label: 0,
     };
-    for_each_line(scanner, &top.rows, |scanner, line| table.take(scanner, line))?;
+    for_each_line(scanner, &top.rows, |scanner, line, may_go_on| {
+        table.take(scanner, line)?;
+        if may_go_on { table.take_plain_rows(scanner) } else { Ok(()) }
+    })?;
     let dense = table.flint_shape(first)?;
     let (rows, cols, mut values) = (table.rows, table.cols, table.entries.finish()?);
     if let Some((rows, cols)) = dense {
+        if table.cols == 2 && table.rows == values.len() - 1 && rows.min(cols) > 1 {
+            let note = || "the entries are read row after row; by columns, they need a %%MatrixMarket line".into();
+            scanner.note("", first.place.line, note);
+        }
         values.drain(..2);
         return Ok(IntMatrix::from_storage(rows, cols, values));
     }
@@ -124,6 +134,23 @@ impl Table<'_> {
             Some((place, cause)) if self.claim.is_none() => Err(place.error(cause)),
             _ => Ok(()),
         }
+    }
+
+    /// The fast path: takes whole rows of short integers straight from the window, up to the first that is not one.
+    fn take_plain_rows(&mut self, scanner: &mut Scanner<'_>) -> Result<()> {
+        let (text, mut start) = (scanner.window(), 0);
+        while self.labels.columns() == 0 {
+            let (mut end, before) = (start, self.entries.len());
+            self.splitter.plain_cells(text, &mut end, |value| self.entries.push_short(value))?;
+            let found = self.entries.len() - before;
+            if text.get(end) != Some(&b'\n') || found == 0 || found != self.cols && self.ragged.is_none() {
+                self.entries.truncate(before);
+                break;
+            }
+            (start, self.rows) = (end + 1, self.rows + 1);
+        }
+        scanner.advance(start);
+        Ok(())
     }
 
     fn skip_label(&mut self, scanner: &mut Scanner<'_>, line: &Line, at: &mut usize) -> Result<()> {
@@ -270,7 +297,7 @@ pub(in crate::io::read) fn read_facets(scanner: &mut Scanner<'_>, top: &Top) -> 
     }
     let spelling = scanner.spelling();
     let mut splitter = Splitter::new(BLANKS);
-    for_each_line(scanner, &top.rows, |_, line| {
+    for_each_line(scanner, &top.rows, |_, line, _| {
         let (separator, mut at, mut facet) = (line.separator(reader), 0, Vec::new());
         if separator != splitter.separator {
             splitter = Splitter::new(separator);
