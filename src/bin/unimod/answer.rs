@@ -4,7 +4,9 @@ use std::fmt::Display;
 use std::io::Write;
 
 use unimod::io::{Matrix, Writer};
-use unimod::{Guarantee, IntMatrix, Integer, RationalMatrix, Result};
+use unimod::{
+    AbelianGroup, Guarantee, Homology, IntMatrix, Integer, Polynomial, RationalMatrix, Result, Signature, SmithForm,
+};
 
 pub enum Answer {
     /// Plain lines, or the fields of the JSON object, whichever is asked for.
@@ -20,7 +22,7 @@ pub enum Answer {
 }
 
 impl Answer {
-    pub fn text(plain: impl Fn() -> String + 'static, fields: impl Fn() -> String + 'static) -> Self {
+    fn text(plain: impl Fn() -> String + 'static, fields: impl Fn() -> String + 'static) -> Self {
         Self::Text { plain: Box::new(plain), fields: Box::new(fields) }
     }
 
@@ -31,6 +33,39 @@ impl Answer {
 
     pub fn integer(field: &'static str, value: &'static Integer) -> Self {
         Self::text(move || format!("{value}\n"), move || format!("\"{field}\":\"{value}\""))
+    }
+
+    /// `prime` is that of a local form.
+    pub fn smith(form: &'static SmithForm, prime: Option<&Integer>) -> Self {
+        let at = prime.map(|prime| format!(" at {prime}")).unwrap_or_default();
+        Self::text(
+            move || format!("invariant factors{at}: {form}\ncokernel{at}: {}\n", form.cokernel()),
+            move || format!("\"rank\":{},\"invariant_factors\":{}", form.rank(), json_runs(form.runs())),
+        )
+    }
+
+    pub fn polynomial(f: &'static Polynomial) -> Self {
+        Self::text(
+            move || format!("{f}\n"),
+            move || format!("\"coefficients\":{}", json_list(f.coefficients(), |c| format!("\"{c}\""))),
+        )
+    }
+
+    pub fn signature(signature: &'static Signature) -> Self {
+        let (positive, negative, zero) = (signature.positive(), signature.negative(), signature.zero());
+        Self::text(
+            move || format!("{signature}\n"),
+            move || format!("\"positive\":{positive},\"negative\":{negative},\"zero\":{zero}"),
+        )
+    }
+
+    pub fn homology(homology: &'static Homology) -> Self {
+        let json =
+            |group: &AbelianGroup| format!("{{\"rank\":{},\"torsion\":{}}}", group.rank(), json_runs(group.torsion()));
+        Self::text(
+            move || homology.to_string().lines().map(|line| format!("{line}\n")).collect(),
+            move || format!("\"groups\":{}", json_list(homology.groups(), json)),
+        )
     }
 
     /// Whether a `.json` file gets bare rows and not the object.
@@ -84,10 +119,10 @@ impl Write for OneLine<'_> {
     }
 }
 
-pub fn json_list<T>(items: impl IntoIterator<Item = T>, item: impl Fn(T) -> String) -> String {
+fn json_list<T>(items: impl IntoIterator<Item = T>, item: impl Fn(T) -> String) -> String {
     format!("[{}]", items.into_iter().map(item).collect::<Vec<_>>().join(","))
 }
 
-pub fn json_runs(runs: &[(Integer, usize)]) -> String {
+fn json_runs(runs: &[(Integer, usize)]) -> String {
     json_list(runs, |(value, count)| format!("{{\"value\":\"{value}\",\"multiplicity\":{count}}}"))
 }

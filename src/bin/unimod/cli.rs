@@ -136,6 +136,22 @@ pub enum Command {
     /// The rank
     #[command(after_help = example("unimod rank a.mtx --prime 3"))]
     Rank(Modular),
+    /// The characteristic polynomial
+    #[command(after_help = example("echo '[2, 1; 1, 3]' | unimod charpoly"))]
+    Charpoly(Modular),
+    /// The minimal polynomial
+    #[command(after_help = example("unimod generate hypercube 6 | unimod minpoly"))]
+    Minpoly(Modular),
+    /// The numbers of positive, negative and zero eigenvalues of a symmetric matrix
+    #[command(after_help = example("echo '[0, 1; 1, 0]' | unimod signature"))]
+    Signature(Input),
+    /// The homology groups of a simplicial complex
+    #[command(after_help = example("echo '[[1,2],[2,3],[1,3]]' | unimod homology"))]
+    Homology {
+        /// Its facets, as a bracketed list of lists of vertices or a facet a line; - is standard input
+        #[arg(default_value = "-")]
+        facets: PathBuf,
+    },
     /// Write a benchmark matrix
     #[command(after_help = families() + &example("unimod generate random 1000 1000 8 -o a.mtx"))]
     Generate {

@@ -3,15 +3,28 @@
 use std::path::Path;
 
 use clap::CommandFactory;
-use unimod::io::Format;
-use unimod::{Error, IntMatrix, Options, RationalMatrix, Transforms};
+use unimod::io::{Format, Matrix};
+use unimod::{Error, IntMatrix, Options, Transforms};
 
-use crate::answer::{Answer, json_runs};
+use crate::answer::Answer;
 use crate::cli::{Cli, Command, Hermite, Modular, Reduction, Smith, System};
 use crate::failure::{Failure, Result};
 use crate::job::{Job, Kind, is_standard_input, kept};
 use crate::options::Common;
 use crate::output;
+
+/// Evaluates the same expression on a matrix in either storage.
+macro_rules! in_its_storage {
+    ($job:ident, $matrix:expr, |$a:ident| $expression:expr) => {
+        match $matrix {
+            Matrix::Sparse($a) => $expression,
+            other => {
+                let $a = $job.densified(other)?;
+                $expression
+            }
+        }
+    };
+}
 
 pub fn run(command: &Command, common: &Common) -> Result<()> {
     let job = &mut Job::new(common)?;
@@ -26,6 +39,10 @@ pub fn run(command: &Command, common: &Common) -> Result<()> {
         Command::Saturate(input) => saturate(job, &input.a),
         Command::Snf(arguments) => snf(job, arguments),
         Command::Rank(arguments) => rank(job, arguments),
+        Command::Charpoly(arguments) => charpoly(job, arguments),
+        Command::Minpoly(arguments) => minpoly(job, arguments),
+        Command::Signature(input) => signature(job, &input.a),
+        Command::Homology { facets } => homology(job, facets),
         Command::Generate { family, arguments } => generate(job, family, arguments),
         Command::Convert(input) => job.no_method().and_then(|()| job.read(&input.a)).map(Answer::Matrix),
         Command::Completions { shell } => {
@@ -72,7 +89,7 @@ impl Reduction {
 
 fn det(job: &mut Job<'_>, a: &Path) -> Result<Answer> {
     job.method(Options::det_method)?;
-    let outcome = job.read_dense(a)?.det_with(&job.options)?;
+    let outcome = in_its_storage!(job, job.read(a)?, |a| a.det_with(&job.options)?);
     Ok(Answer::integer("determinant", job.accept(outcome)))
 }
 
@@ -88,26 +105,28 @@ fn solve(job: &mut Job<'_>, system: &System) -> Result<Answer> {
     if is_standard_input(&system.a) && is_standard_input(&system.b) {
         return Err(Failure::usage("only one of A and B can come from standard input"));
     }
-    let (a, b) = (job.read_dense(&system.a)?, job.read_dense(&system.b)?);
+    let (a, b) = (job.read(&system.a)?, job.read_dense(&system.b)?);
     let unknowns = a.shape().1;
     let rows = system.rows.as_ref().map(|rows| rows.iter().map(|row| row.get() - 1).collect::<Vec<_>>());
     if let Some(row) = rows.iter().flatten().find(|&&row| row >= unknowns) {
         return Err(Failure::usage(format!("--rows {} is out of range: the solution has {unknowns} rows", row + 1)));
     }
     if system.integer {
-        let outcome = a.solve_integer_with(b, &job.options)?;
+        let outcome = job.densified(a)?.solve_integer_with(b, &job.options)?;
         let x =
             job.accept(outcome).as_ref().ok_or_else(|| Failure::no_solution("the system has no integer solution"))?;
         let Some(rows) = rows else { return Ok(Answer::IntegerSolution(x)) };
         return Ok(Answer::IntegerSolution(kept(IntMatrix::from_fn(rows.len(), x.cols(), |i, j| &x[(rows[i], j)])?)));
     }
-    let x: &RationalMatrix = match a.solve_with(b, &job.options) {
-        Err(Error::NotSquare { .. } | Error::Singular { .. }) => {
-            let outcome = a.solve_rational_with(b, &job.options)?;
-            job.accept(outcome).as_ref().ok_or_else(|| Failure::no_solution("the system has no solution"))?
-        }
-        unique => job.accept(unique?),
+    let unique = match &rows {
+        Some(rows) => in_its_storage!(job, a, |a| a.solve_rows_with(b, rows, &job.options)),
+        None => in_its_storage!(job, a, |a| a.solve_with(b, &job.options)),
     };
+    if !matches!(unique, Err(Error::NotSquare { .. } | Error::Singular { .. })) {
+        return Ok(Answer::Fractions(job.accept(unique?)));
+    }
+    let outcome = job.densified(a)?.solve_rational_with(b, &job.options)?;
+    let x = job.accept(outcome).as_ref().ok_or_else(|| Failure::no_solution("the system has no solution"))?;
     Ok(Answer::Fractions(rows.and_then(|rows| x.select_rows(&rows)).map_or(x, kept)))
 }
 
@@ -151,29 +170,55 @@ fn snf(job: &mut Job<'_>, Smith { input, left, right, prime, reduction }: &Smith
     if left.is_some() || right.is_some() {
         job.set(Options::transforms, reduction.transforms());
     }
-    let a = job.read_dense(&input.a)?;
+    let a = job.read(&input.a)?;
     let outcome = match prime {
-        Some(prime) => a.local_smith_form_with(prime, &job.options)?,
-        None => a.smith_form_with(&job.options)?,
+        Some(prime) => in_its_storage!(job, a, |a| a.local_smith_form_with(prime, &job.options)?),
+        None => in_its_storage!(job, a, |a| a.smith_form_with(&job.options)?),
     };
     let form = job.accept(outcome);
     job.attach(left, form.left())?;
     job.attach(right, form.right())?;
-    let at = prime.as_ref().map(|prime| format!(" at {prime}")).unwrap_or_default();
-    Ok(Answer::text(
-        move || format!("invariant factors{at}: {form}\ncokernel{at}: {}\n", form.cokernel()),
-        move || format!("\"rank\":{},\"invariant_factors\":{}", form.rank(), json_runs(form.runs())),
-    ))
+    Ok(Answer::smith(form, prime.as_ref()))
 }
 
 fn rank(job: &mut Job<'_>, Modular { input, prime }: &Modular) -> Result<Answer> {
     job.method(Options::rank_method)?;
-    let a = job.read_dense(&input.a)?;
+    let a = job.read(&input.a)?;
     let outcome = match prime {
-        Some(prime) => a.rank_mod_with(prime, &job.options)?,
-        None => a.rank_with(&job.options)?,
+        Some(prime) => in_its_storage!(job, a, |a| a.rank_mod_with(prime, &job.options)?),
+        None => in_its_storage!(job, a, |a| a.rank_with(&job.options)?),
     };
     Ok(Answer::value("rank", job.accept(outcome)))
+}
+
+fn charpoly(job: &mut Job<'_>, Modular { input, prime }: &Modular) -> Result<Answer> {
+    job.method(Options::polynomial_method)?;
+    let outcome = in_its_storage!(job, job.read(&input.a)?, |a| match prime {
+        Some(prime) => a.charpoly_mod_with(prime, &job.options)?,
+        None => a.charpoly_with(&job.options)?,
+    });
+    Ok(Answer::polynomial(job.accept(outcome)))
+}
+
+fn minpoly(job: &mut Job<'_>, Modular { input, prime }: &Modular) -> Result<Answer> {
+    job.method(Options::polynomial_method)?;
+    let outcome = in_its_storage!(job, job.read(&input.a)?, |a| match prime {
+        Some(prime) => a.minpoly_mod_with(prime, &job.options)?,
+        None => a.minpoly_with(&job.options)?,
+    });
+    Ok(Answer::polynomial(job.accept(outcome)))
+}
+
+fn signature(job: &mut Job<'_>, a: &Path) -> Result<Answer> {
+    job.method(Options::polynomial_method)?;
+    let outcome = in_its_storage!(job, job.read(a)?, |a| a.signature_with(&job.options)?);
+    Ok(Answer::signature(job.accept(outcome)))
+}
+
+fn homology(job: &mut Job<'_>, facets: &Path) -> Result<Answer> {
+    job.method(Options::smith_method)?;
+    let outcome = unimod::homology_with(job.read_by(facets, |reader, input| reader.read_facets(input))?, &job.options)?;
+    Ok(Answer::homology(job.accept(outcome)))
 }
 
 fn generate(job: &mut Job<'_>, family: &str, arguments: &[u64]) -> Result<Answer> {

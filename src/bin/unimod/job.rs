@@ -90,6 +90,10 @@ impl<'a> Job<'a> {
         self.read_by(path, |reader, input| reader.read_dense(input))
     }
 
+    pub fn densified(&self, a: &'static Matrix) -> Result<&'static IntMatrix> {
+        Ok(if let Matrix::Dense(a) = a { a } else { kept(a.clone().into_dense_with(&self.options)?) })
+    }
+
     pub fn read_by<T>(
         &self,
         path: &Path,
