@@ -23,7 +23,10 @@ fn matrix(kind: &str, n: usize, bits: u32) -> IntMatrix {
     let (a, short) = (matrices::random(n, n, bits, 1), || matrices::random(n, n, bits.min(8), 2));
     match kind {
         "random" => a,
-        "triangular" => IntMatrix::from_fn(n, n, |i, j| if i == j { a[(i, j)].abs() + 1 } else { &a[(i, j)] * i64::from(i < j) }).unwrap(),
+        "triangular" => {
+            IntMatrix::from_fn(n, n, |i, j| if i == j { a[(i, j)].abs() + 1 } else { &a[(i, j)] * i64::from(i < j) })
+                .unwrap()
+        }
         "scaled" => {
             let short = short();
             IntMatrix::from_fn(n, n, |i, j| &short[(i, j)] * power(i * bits as usize / n) + i64::from(i == j)).unwrap()
@@ -33,7 +36,9 @@ fn matrix(kind: &str, n: usize, bits: u32) -> IntMatrix {
             short[(n / 2, n / 3)] = a[(0, 0)].clone();
             short
         }
-        "singular" => (&matrices::random(n, n / 2, bits.div_ceil(2), 3) * &matrices::random(n / 2, n, bits.div_ceil(2), 4)).unwrap(),
+        "singular" => (&matrices::random(n, n / 2, bits.div_ceil(2), 3)
+            * &matrices::random(n / 2, n, bits.div_ceil(2), 4))
+            .unwrap(),
         _ => panic!("no kind is named {kind}"),
     }
 }
@@ -63,10 +68,14 @@ fn measure(operation: &str, method: &str, kind: &str, n: usize, bits: u32) {
         ("solve", _) => drop(black_box(a.solve_with(&b, &options.clone().solve_method(method.parse().unwrap())))),
         ("hnf", "flint") => drop(black_box(ffi::hnf(&a))),
         ("hnf", "auto") => drop(black_box(a.hermite_form().unwrap())),
-        ("hnf", _) => drop(black_box(a.hermite_form_with(&options.clone().hermite_method(method.parse().unwrap())).unwrap())),
+        ("hnf", _) => {
+            drop(black_box(a.hermite_form_with(&options.clone().hermite_method(method.parse().unwrap())).unwrap()))
+        }
         ("snf", "flint") => drop(black_box(ffi::snf(&a))),
-        // SNF ("snf", "auto") => drop(black_box(a.smith_form().unwrap())),
-        // SNF ("snf", _) => drop(black_box(a.smith_form_with(&options.clone().smith_method(method.parse().unwrap())).unwrap())),
+        ("snf", "auto") => drop(black_box(a.smith_form().unwrap())),
+        ("snf", _) => {
+            drop(black_box(a.smith_form_with(&options.clone().smith_method(method.parse().unwrap())).unwrap()))
+        }
         ("rank", "flint") => _ = black_box(ffi::rank(&a)),
         ("rank", _) => drop(black_box(a.rank())),
         _ => panic!("no operation is named {operation}"),
@@ -113,7 +122,11 @@ fn series(operation: &str, kind: &str, bits: &str, largest: usize, tally: &mut [
         });
         let slow = [ours > 1.2 * flint, ours > 1.5 * best.0];
         let blame = if slow[1] { format!("/{:.1}!{}", ours / best.0, best.1) } else { String::new() };
-        print!(" {n}={:.2}{}{blame}", ours / flint, if slow[0] { format!("!{:.0}µs", ours * 1e6) } else { String::new() });
+        print!(
+            " {n}={:.2}{}{blame}",
+            ours / flint,
+            if slow[0] { format!("!{:.0}µs", ours * 1e6) } else { String::new() }
+        );
         *tally = [tally[0] + 1, tally[1] + usize::from(slow[0]), tally[2] + usize::from(slow[1])];
         if ours > seconds {
             break;
@@ -137,6 +150,8 @@ fn main() {
             list(2, "1,8,30,64,300,2000,10000").for_each(|bits| series(operation, kind, bits, largest, &mut tally));
         }
         let [cells, flint, forced] = tally;
-        println!("{operation}: of {cells} cells, {flint} over 1.2 times FLINT, {forced} over 1.5 times a forced method");
+        println!(
+            "{operation}: of {cells} cells, {flint} over 1.2 times FLINT, {forced} over 1.5 times a forced method"
+        );
     }
 }

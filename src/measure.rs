@@ -49,11 +49,19 @@ fn kernels() {
                 assert_eq!(ring.reduce(residual[(0, n - 1)]), 0.0);
             });
             let bytes = vec![1u64; 5 * n * n / 8];
-            let read = best(|| _ = black_box(vectorized(#[inline(always)] || black_box(&bytes).iter().fold(0, |all, x| all ^ x))));
+            let read = best(|| {
+                _ = black_box(vectorized(
+                    #[inline(always)]
+                    || black_box(&bytes).iter().fold(0, |all, x| all ^ x),
+                ))
+            });
 
             let [product, pluq, inverse, det] = [product, factoring, inverting, det].map(|time| time / dgemm);
             let (term, model) = (dgemm / (n * n * n) as f64, factoring / crate::tuning::elimination_cost(n));
-            print!("{n:5} {:9.3} {term:8.4} | {product:18.2} {pluq:5.2} {inverse:8.2} {det:4.1} | {model:10.2} | ", dgemm / 1e6);
+            print!(
+                "{n:5} {:9.3} {term:8.4} | {product:18.2} {pluq:5.2} {inverse:8.2} {det:4.1} | {model:10.2} | ",
+                dgemm / 1e6
+            );
             println!("{:7.1} {:12.2}", step / 1e3, step / read);
             Ok(())
         })

@@ -8,7 +8,7 @@
 use crate::context::{Run, parallel};
 use crate::error::Result;
 use crate::ffi::IntMatrix;
-use crate::matrix::{Grid, UpperBound, power_of_two, tiles};
+use crate::matrix::{Grid, UpperBound, digits, largest, power_of_two, tiles};
 use crate::modular::triangular::{invert_lower, invert_upper, strips};
 use crate::modular::{Pluq, Reals};
 use crate::simd::vectorized;
@@ -33,8 +33,8 @@ pub(super) fn determinant_bits(a: &IntMatrix, run: &Run<'_>) -> Result<Option<u6
         return Ok(None);
     }
     run.reserve(48.0 * (n * n) as f64)?;
-    let (scaled, scale_bits) = equilibrated(a);
-    let lu = Pluq::new(&Reals, scaled.clone(), run)?;
+    let (mut scaled, scale_bits) = equilibrated(a);
+    let lu = Pluq::new(&Reals, Grid::copied(scaled.view()), run)?;
     if lu.rank() < n {
         return Ok(None);
     }
@@ -43,9 +43,13 @@ pub(super) fn determinant_bits(a: &IntMatrix, run: &Run<'_>) -> Result<Option<u6
         || invert_lower(&Reals, lu.factors(), run),
         || invert_upper(&Reals, lu.factors(), lu.pivot_inverses(), run),
     );
-    let permuted = Grid::from_vec(n, n, lu.row_order().iter().map(|&i| scaled.row(i)).collect::<Vec<_>>().concat());
-    drop((lu, scaled));
-    Ok(preconditioned(&permuted, x?, y?, run)?.map(|bound| bound.times(UpperBound::new(1.0, scale_bits)).bits()))
+    // Each row's source has moved along its cycle by the time it is wanted.
+    for (i, &row) in lu.row_order().iter().enumerate() {
+        let source = std::iter::successors(Some(row), |&row| Some(lu.row_order()[row])).find(|&row| row >= i);
+        scaled.view_mut().swap_rows(i, source.unwrap_or(i));
+    }
+    drop(lu);
+    Ok(preconditioned(&scaled, x?, y?, run)?.map(|bound| bound.times(UpperBound::new(1.0, scale_bits)).bits()))
 }
 
 /// `a` with its rows and then its columns divided by powers of two, to bring the largest entry of each near 1,
@@ -60,15 +64,24 @@ fn equilibrated(a: &IntMatrix) -> (Grid<f64>, i64) {
         }
     }
     let col_bits: Vec<i64> = col_bits.into_iter().map(Option::unwrap_or_default).collect();
-    let scaled = Grid::from_fn(n, n, |i, j| {
-        let (mantissa, exponent) = a[(i, j)].to_scaled_f64();
-        let x = mantissa * power_of_two(exponent - row_bits[i] - col_bits[j]);
-        if x.abs() < power_of_two(TINY) { 0.0 } else { x }
-    });
+    let (mut scaled, col_scales) =
+        (Grid::zeros(n, n), col_bits.iter().map(|&bits| power_of_two(-bits)).collect::<Vec<_>>());
+    let modest = col_bits.iter().all(|&bits| bits > -100);
+    for (i, out) in scaled.view_mut().into_rows().enumerate() {
+        if modest && digits::to_floats(a.row(i), out) {
+            out.iter_mut().zip(&col_scales).for_each(|(x, scale)| *x *= scale * power_of_two(-row_bits[i]));
+            continue;
+        }
+        for (j, out) in out.iter_mut().enumerate() {
+            let (mantissa, exponent) = a[(i, j)].to_scaled_f64();
+            let x = mantissa * power_of_two(exponent - row_bits[i] - col_bits[j]);
+            *out = if x.abs() < power_of_two(TINY) { 0.0 } else { x };
+        }
+    }
     (scaled, row_bits.iter().chain(&col_bits).sum())
 }
 
-/// `|row|·v`.
+/// `|row|·|v|`.
 fn magnitude(row: &[f64], v: &[f64]) -> f64 {
     vectorized(
         #[inline(always)]
@@ -76,9 +89,9 @@ fn magnitude(row: &[f64], v: &[f64]) -> f64 {
             let (mut sums, ((rows, row_rest), (vs, v_rest))) =
                 ([0.0; 16], (row.as_chunks::<16>(), v.as_chunks::<16>()));
             for (row, v) in rows.iter().zip(vs) {
-                (0..16).for_each(|lane| sums[lane] += row[lane].abs() * v[lane]);
+                (0..16).for_each(|lane| sums[lane] += (row[lane] * v[lane]).abs());
             }
-            sums.iter().sum::<f64>() + row_rest.iter().zip(v_rest).map(|(x, v)| x.abs() * v).sum::<f64>()
+            sums.iter().sum::<f64>() + row_rest.iter().zip(v_rest).map(|(x, v)| (x * v).abs()).sum::<f64>()
         },
     )
 }
@@ -91,11 +104,13 @@ fn preconditioned(a: &Grid<f64>, mut x: Grid<f64>, mut y: Grid<f64>, run: &Run<'
         x[(i, i)] = 1.0;
         y.row_mut(i)[..i].fill(0.0);
     }
-    let mut in_range = true;
-    for entry in x.data_mut().iter_mut().chain(y.data_mut()) {
-        in_range &= entry.abs() < power_of_two(HUGE);
-        *entry = if entry.abs() < power_of_two(TINY) { 0.0 } else { *entry };
-    }
+    let in_range = [&mut x, &mut y].into_iter().all(|factor| {
+        vectorized(
+            #[inline(always)]
+            || factor.data_mut().iter_mut().for_each(|x| *x = if x.abs() < power_of_two(TINY) { 0.0 } else { *x }),
+        );
+        largest(factor.data()) < power_of_two(HUGE)
+    });
     if !in_range || (0..n).any(|i| y[(i, i)] == 0.0) {
         return Ok(None);
     }
@@ -122,7 +137,7 @@ fn preconditioned(a: &Grid<f64>, mut x: Grid<f64>, mut y: Grid<f64>, run: &Run<'
             tiles::gemm(1.0, left, right, 0.0, b.view_mut().block(.., cols.start - at..cols.end - at), run)?;
         }
         for (i, (w, b)) in rows.zip(w.view().iter_rows().zip(b.view().iter_rows())) {
-            let length = b.iter().map(|x| x * x).sum::<f64>().sqrt();
+            let length = magnitude(b, b).sqrt();
             let row = length + magnitude(&w[..at], &y_sums[..at]) + gamma * spread[i] + power_of_two(SLACK);
             if !row.is_finite() {
                 return Ok(None);

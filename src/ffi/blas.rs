@@ -98,7 +98,7 @@ impl SingleThreaded {
         if users.0 == 0 {
             // SAFETY: it reads a global.
             users.1 = unsafe { bindings::openblas_get_num_threads() };
-            set_threads(1);
+            set_threads(users.1, 1);
         }
         users.0 += 1;
         Self(())
@@ -110,12 +110,14 @@ impl Drop for SingleThreaded {
         let mut users = USERS.lock().unwrap_or_else(PoisonError::into_inner);
         users.0 -= 1;
         if users.0 == 0 {
-            set_threads(users.1);
+            set_threads(1, users.1);
         }
     }
 }
 
-fn set_threads(threads: c_int) {
-    // SAFETY: OpenBLAS accepts any count.
-    unsafe { bindings::openblas_set_num_threads(threads) }
+fn set_threads(from: c_int, to: c_int) {
+    if from != to {
+        // SAFETY: OpenBLAS accepts any count.
+        unsafe { bindings::openblas_set_num_threads(to) }
+    }
 }

@@ -41,6 +41,12 @@ impl Integer {
         (self.0 <= SMALL_MAX).then_some(self.0)
     }
 
+    /// The value if it has at most 62 bits, and otherwise some number from 2⁶² up. Loops over this vectorize.
+    #[inline(always)]
+    pub(crate) fn word(&self) -> i64 {
+        self.0
+    }
+
     #[inline]
     fn big(&self) -> Option<&mpz_t> {
         // SAFETY: a word above SMALL_MAX is a pointer, shifted right by two, to an mpz that `self` owns.

@@ -4,6 +4,7 @@ use std::iter::{Product, Sum};
 use std::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 use flint3_sys as sys;
+use gmp_mpfr_sys::gmp;
 
 use super::cleanup::with_flint;
 use super::integer::{Integer, SMALL_MAX};
@@ -58,6 +59,27 @@ impl Integer {
     #[inline]
     pub(crate) fn sub_mul(&mut self, a: &Self, b: &Self) {
         self.accumulate(a, b, i64::checked_sub, sys::fmpz_submul);
+    }
+
+    /// Sets the value to `Σ weight·term`, for fewer than 64 terms with weights below 2⁵⁶, in one pass over the limbs.
+    pub(crate) fn set_combination<'a>(&mut self, terms: impl Iterator<Item = (i64, &'a Self)> + Clone) {
+        let len = terms.clone().map(|(_, term)| term.with_limbs(<[u64]>::len)).max().unwrap_or(0) + 1;
+        let mut sum = vec![0u64; len];
+        for (weight, term) in terms.filter(|(weight, term)| *weight != 0 && !term.is_zero()) {
+            let routine = if (weight < 0) == term.is_negative() { gmp::mpn_addmul_1 } else { gmp::mpn_submul_1 };
+            let sign: i128 = if (weight < 0) == term.is_negative() { 1 } else { -1 };
+            term.with_limbs(|limbs| {
+                // SAFETY: `sum` is longer than `limbs`, which is not empty, and they do not overlap.
+                let carry =
+                    unsafe { routine(sum.as_mut_ptr(), limbs.as_ptr(), limbs.len() as _, weight.unsigned_abs()) };
+                sum[limbs.len()..].iter_mut().fold(sign * i128::from(carry), |carry, limb| {
+                    let total = carry + i128::from(*limb);
+                    *limb = total as u64;
+                    total >> 64
+                });
+            });
+        }
+        *self = Self::from_twos_complement(&sum);
     }
 
     /// Changes the sign in place.

@@ -12,12 +12,14 @@ mod integer_ops;
 pub(crate) mod lll;
 mod number_theory;
 pub(crate) mod polynomial;
+mod pages;
 mod view;
 
 pub(crate) use bounded_rows::BoundedRows;
 pub use int_matrix::IntMatrix;
 pub use integer::Integer;
 pub(crate) use number_theory::is_prime;
+pub(crate) use pages::prefer_huge_pages;
 pub(crate) use view::{View, ViewMut};
 
 // Linked for its BLAS symbols.

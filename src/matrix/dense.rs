@@ -4,10 +4,11 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::{Add, Index, IndexMut, Mul, Neg, Sub};
 
+use super::digits::small_bits;
 use super::grid::transpose_into;
 use crate::context::memory;
 use crate::error::{Error, Result};
-use crate::ffi::{IntMatrix, Integer, View};
+use crate::ffi::{IntMatrix, Integer, View, prefer_huge_pages};
 
 /// The most rows or columns of any matrix: BLAS takes 32-bit sizes.
 pub(crate) const MAX_DIMENSION: usize = i32::MAX as usize;
@@ -42,6 +43,7 @@ impl IntMatrix {
         let mut entries = Vec::new();
         let refused = |_| Error::TooLarge(format!("no memory is left for a {rows}×{cols} matrix"));
         entries.try_reserve_exact(rows * cols).map_err(refused)?;
+        let mut entries = prefer_huge_pages(entries);
         for i in 0..if cols == 0 { 0 } else { rows } {
             entries.extend((0..cols).map(|j| entry(i, j).into()));
         }
@@ -84,7 +86,7 @@ impl IntMatrix {
 
     /// As [`Self::from_fn`], for a size that the caller has already reserved.
     pub(crate) fn build(rows: usize, cols: usize, mut entry: impl FnMut(usize, usize) -> Integer) -> Self {
-        let mut entries = Vec::with_capacity(rows * cols);
+        let mut entries = prefer_huge_pages(Vec::with_capacity(rows * cols));
         for i in 0..rows {
             entries.extend((0..cols).map(|j| entry(i, j)));
         }
@@ -93,7 +95,7 @@ impl IntMatrix {
 
     /// As [`Self::zeros`], for a size that the caller has already reserved.
     pub(crate) fn zeroed(rows: usize, cols: usize) -> Self {
-        Self::from_storage(rows, cols, vec![Integer::ZERO; rows * cols])
+        Self::build(rows, cols, |_, _| Integer::ZERO)
     }
 
     /// As [`Self::identity`], for a size that the caller has already reserved.
@@ -102,7 +104,7 @@ impl IntMatrix {
     }
 
     pub(crate) fn from_view(view: View<'_, Integer>) -> Self {
-        let mut entries = Vec::with_capacity(view.rows() * view.cols());
+        let mut entries = prefer_huge_pages(Vec::with_capacity(view.rows() * view.cols()));
         view.iter_rows().for_each(|row| entries.extend_from_slice(row));
         Self::from_storage(view.rows(), view.cols(), entries)
     }
@@ -207,22 +209,17 @@ impl IntMatrix {
 
 /// The number of machine words that these integers take.
 pub(super) fn words_in(entries: &[Integer]) -> usize {
+    if small_bits(entries).is_some() {
+        return entries.len();
+    }
     entries.iter().map(|x| if x.small().is_some() { 1 } else { 4 + x.with_limbs(<[u64]>::len) }).sum()
 }
 
 impl View<'_, Integer> {
     /// The length of the longest entry.
     pub(crate) fn max_bits(self) -> u64 {
-        let (mut small, mut big) = (0, 0);
-        for row in self.iter_rows() {
-            for x in row {
-                match x.small() {
-                    Some(value) => small |= value.unsigned_abs(),
-                    None => big = big.max(x.bits()),
-                }
-            }
-        }
-        big.max(u64::from(64 - small.leading_zeros()))
+        let longest = |row| small_bits(row).or_else(|| row.iter().map(Integer::bits).max());
+        self.iter_rows().filter_map(longest).max().unwrap_or(0)
     }
 }
 

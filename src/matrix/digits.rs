@@ -1,6 +1,40 @@
 //! Big integers as rows of binary digits in floats, the form in which BLAS can work on them.
 
 use crate::ffi::Integer;
+use crate::simd::{to_float, vectorized};
+
+/// The length of the longest of these integers, unless one is past 62 bits.
+#[inline]
+pub(crate) fn small_bits(row: &[Integer]) -> Option<u64> {
+    let all = |row: &[Integer]| row.iter().fold(0, |all, x| all | x.word().unsigned_abs());
+    let bits = 64
+        - if row.len() < 32 {
+            all(row)
+        } else {
+            vectorized(
+                #[inline(always)]
+                || all(row),
+            )
+        }
+        .leading_zeros();
+    (bits <= 62).then_some(bits.into())
+}
+
+/// Writes the integers as floats and returns true, if all are below 2⁵¹ in magnitude.
+#[inline]
+pub(crate) fn to_floats(row: &[Integer], out: &mut [f64]) -> bool {
+    let all = vectorized(
+        #[inline(always)]
+        || {
+            let mut all = 0;
+            for (to, x) in out.iter_mut().zip(row) {
+                (*to, all) = (to_float(x.word()), all | x.word().unsigned_abs());
+            }
+            all
+        },
+    );
+    all < 1 << 51
+}
 
 /// Writes the digits of `x` in base `2^width` from place `first` on, each with the sign of `x`.
 /// The width is at most 52.
@@ -9,13 +43,38 @@ pub(crate) fn split(x: &Integer, width: u32, first: usize, digits: &mut [f64]) {
     let (sign, mask) = (f64::from(x.signum()), (1u64 << width) - 1);
     x.with_limbs(|limbs| {
         let used = (64 * limbs.len()).div_ceil(width as usize).saturating_sub(first).min(digits.len());
-        for (place, digit) in digits[..used].iter_mut().enumerate() {
-            let bit = (first + place) * width as usize;
+        let mut bit = first * width as usize;
+        for digit in &mut digits[..used] {
             let pair = u128::from(limbs[bit / 64]) | u128::from(*limbs.get(bit / 64 + 1).unwrap_or(&0)) << 64;
             *digit = sign * ((pair >> (bit % 64)) as u64 & mask) as i64 as f64;
+            bit += width as usize;
         }
         digits[used..].fill(0.0);
     });
+}
+
+/// As [`split`] with a width of 22, from a place that is a multiple of 32. Eleven limbs make 32 digits, so every
+/// shift is a constant.
+#[inline(always)]
+pub(crate) fn split_22(x: &Integer, first: usize, digits: &mut [f64]) {
+    let sign = f64::from(x.signum());
+    x.with_limbs(
+        #[inline(always)]
+        |limbs| {
+            let mut groups = limbs.get(first / 32 * 11..).unwrap_or_default().chunks(11);
+            for out in digits.chunks_mut(32) {
+                let (group, mut padded) = (groups.next().unwrap_or_default(), [0; 12]);
+                padded[..group.len()].copy_from_slice(group);
+                let mut words = [0; 32];
+                for (place, word) in words.iter_mut().enumerate() {
+                    let (limb, shift) = (22 * place / 64, 22 * place % 64);
+                    *word =
+                        ((u128::from(padded[limb]) | u128::from(padded[limb + 1]) << 64) >> shift) as i32 & 0x3f_ffff;
+                }
+                out.iter_mut().zip(&words).for_each(|(digit, &word)| *digit = sign * f64::from(word));
+            }
+        },
+    );
 }
 
 /// `Σ digits[i]·2^(width·i)`, for digits of any sign below 2⁶² in magnitude. `limbs` is scratch space.

@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use crate::ffi::{View, ViewMut};
+use crate::ffi::{View, ViewMut, prefer_huge_pages};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Grid<T> {
@@ -18,7 +18,7 @@ impl<T> Grid<T> {
     }
 
     pub(crate) fn from_fn(rows: usize, cols: usize, mut entry: impl FnMut(usize, usize) -> T) -> Self {
-        let mut data = Vec::with_capacity(rows * cols);
+        let mut data = prefer_huge_pages(Vec::with_capacity(rows * cols));
         for i in 0..rows {
             data.extend((0..cols).map(|j| entry(i, j)));
         }
@@ -28,7 +28,7 @@ impl<T> Grid<T> {
     /// The image of each element of a view.
     #[inline(always)]
     pub(crate) fn mapped<S>(view: View<'_, S>, mut f: impl FnMut(&S) -> T) -> Self {
-        let mut data = Vec::with_capacity(view.rows() * view.cols());
+        let mut data = prefer_huge_pages(Vec::with_capacity(view.rows() * view.cols()));
         for row in view.iter_rows() {
             data.extend(row.iter().map(&mut f));
         }
@@ -82,7 +82,7 @@ impl<T> Grid<T> {
 
 impl<T: Clone + Default> Grid<T> {
     pub(crate) fn zeros(rows: usize, cols: usize) -> Self {
-        Self { rows, cols, data: vec![T::default(); rows * cols] }
+        Self { rows, cols, data: prefer_huge_pages(vec![T::default(); rows * cols]) }
     }
 
     pub(crate) fn copied(view: View<'_, T>) -> Self {

@@ -1,6 +1,8 @@
 //! Norms and Hadamard's bound, always rounded up.
 
+use super::digits;
 use crate::ffi::{Integer, View};
+use crate::simd::vectorized;
 
 /// An upper bound `mantissa·2^exponent` on a number of any size, with the mantissa in `[1, 2)` or zero.
 #[derive(Clone, Copy, Debug, Default)]
@@ -70,14 +72,42 @@ pub(crate) struct Norms {
     pub(crate) mean_bits: f64,
 }
 
+/// The sums of the magnitudes, the squares and the lengths of integers in floats. Each square is added to its column's.
+fn totals(row: &[f64], columns: &mut [f64]) -> (f64, f64, u64) {
+    const LANES: usize = 8;
+    vectorized(
+        #[inline(always)]
+        || {
+            columns.iter_mut().zip(row).for_each(|(column, x)| *column += x * x);
+            let bits = row.iter().map(|x| (x.abs().max(0.5).to_bits() >> 52) - 1022).sum();
+            let ((groups, rest), mut sums, mut squares) = (row.as_chunks::<LANES>(), [0.0; LANES], [0.0; LANES]);
+            for group in groups {
+                for lane in 0..LANES {
+                    sums[lane] += group[lane].abs();
+                    squares[lane] += group[lane] * group[lane];
+                }
+            }
+            let sum = sums.iter().chain(rest).map(|x| x.abs()).sum();
+            (sum, squares.into_iter().chain(rest.iter().map(|x| x * x)).sum(), bits)
+        },
+    )
+}
+
 impl Norms {
     pub(crate) fn of(a: View<'_, Integer>) -> Self {
         let (mut rows, mut cols) = (Vec::with_capacity(a.rows()), vec![UpperBound::default(); a.cols()]);
         let (mut small_cols, mut row_sum_bits, mut total_bits) = (vec![0.0; a.cols()], 0, 0);
+        let mut floats = vec![0.0; a.cols()];
         for row in a.iter_rows() {
             let (mut small_sum, mut small_square) = (0.0, 0.0);
             let (mut sum, mut square) = (UpperBound::default(), UpperBound::default());
-            for (j, x) in row.iter().enumerate() {
+            let short = digits::to_floats(row, &mut floats);
+            if short {
+                let bits;
+                (small_sum, small_square, bits) = totals(&floats, &mut small_cols);
+                total_bits += bits;
+            }
+            for (j, x) in row.iter().enumerate().take(if short { 0 } else { row.len() }) {
                 total_bits += x.bits();
                 if let Some(x) = x.small().map(|x| x.abs() as f64) {
                     small_sum += x;

@@ -1,11 +1,13 @@
 //! A matrix in the narrowest integer type that holds it, for products with a few vectors at a time.
 //! Such a product is bound by memory traffic, so bytes saved are time saved.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use super::Grid;
 use crate::context::parallel;
-use crate::ffi::{View, ViewMut};
+use crate::ffi::{View, ViewMut, prefer_huge_pages};
 use crate::simd::dot::{PADDING, Packable, ROWS};
-use crate::simd::{Level, Reducer, nearest, vectorized};
+use crate::simd::{Level, Reducer, nearest, to_float, to_integer, vectorized};
 use crate::tuning::{STREAM_NARROW_TERM, STREAM_VECTOR_BYTES, STREAM_WIDE_TERM};
 
 pub(crate) struct Packed {
@@ -13,19 +15,39 @@ pub(crate) struct Packed {
     /// A bound on the magnitude of the entries.
     largest: f64,
     entries: Entries,
+    backwards: AtomicBool,
 }
+
+const HALF_WORD: f64 = (1u64 << 32) as f64;
 
 enum Entries {
-    Bytes(Grid<i8>),
-    Shorts(Grid<i16>),
-    Words(Grid<i32>),
+    Bytes(Aligned<i8>),
+    Shorts(Aligned<i16>),
+    Words(Aligned<i32>),
 }
 
-/// The integer that a float below 2⁵¹ holds. Unlike a cast, this vectorizes.
-#[inline(always)]
-fn to_integer(x: f64) -> i64 {
-    const SHIFT: f64 = (3u64 << 51) as f64;
-    ((x + SHIFT).to_bits() as i64).wrapping_sub(SHIFT.to_bits() as i64)
+/// Zero-padded rows that start on a cache line, so that no load straddles two.
+struct Aligned<T> {
+    data: Vec<T>,
+    offset: usize,
+    shape: (usize, usize),
+}
+
+impl<T: Copy + Default> Aligned<T> {
+    fn zeros(rows: usize, cols: usize) -> Self {
+        let shape = (rows, cols.next_multiple_of(PADDING));
+        let data = prefer_huge_pages(vec![T::default(); shape.0 * shape.1 + 64]);
+        Self { offset: data.as_ptr().align_offset(64).min(64), data, shape }
+    }
+
+    fn view(&self) -> View<'_, T> {
+        View::new(&self.data[self.offset..][..self.shape.0 * self.shape.1], self.shape.0, self.shape.1)
+    }
+
+    #[inline]
+    fn row_mut(&mut self, i: usize) -> &mut [T] {
+        &mut self.data[self.offset + i * self.shape.1..][..self.shape.1]
+    }
 }
 
 /// The largest magnitude; NaN if there is one.
@@ -37,8 +59,8 @@ pub(crate) fn largest(values: &[f64]) -> f64 {
     f64::from_bits(bits as u64)
 }
 
-fn pack<T: Packable>(a: &Grid<f64>, narrow: impl Fn(i64) -> T) -> Grid<T> {
-    let mut out = Grid::zeros(a.rows().next_multiple_of(ROWS), a.cols().next_multiple_of(PADDING));
+fn pack<T: Packable>(a: &Grid<f64>, narrow: impl Fn(i64) -> T) -> Aligned<T> {
+    let mut out = Aligned::zeros(a.rows().next_multiple_of(ROWS), a.cols());
     vectorized(
         #[inline(always)]
         || {
@@ -61,7 +83,7 @@ impl Packed {
             () if fit(32768.0) => Entries::Shorts(pack(a, |x| x as i16)),
             () => Entries::Words(pack(a, |x| x as i32)),
         };
-        Self { rows: a.rows(), largest, entries }
+        Self { rows: a.rows(), largest, entries, backwards: AtomicBool::new(false) }
     }
 
     /// The matrix again, given its number of columns.
@@ -76,23 +98,34 @@ impl Packed {
     /// `targets[v] -= A·vectors[v]`. The vectors hold integers of magnitude below `2^bits ≤ 2⁵⁰`, and each
     /// product and result must be below 2⁵³.
     pub(crate) fn sub_products(&self, vectors: View<'_, f64>, bits: u32, targets: ViewMut<'_, f64>) {
-        self.products(vectors, bits, targets, |target, product| target - product as f64);
+        self.products(
+            vectors,
+            bits,
+            targets,
+            #[inline(always)]
+            |target, high, low| target - (high * HALF_WORD + low),
+        );
     }
 
     /// `out[v] = A·vectors[v]` modulo a prime of a basis, for residues on both sides and fewer than 2¹⁷ columns.
     pub(crate) fn products_mod(&self, reducer: Reducer, vectors: View<'_, f64>, out: ViewMut<'_, f64>) {
-        let modulus = reducer.modulus as i64;
-        self.products(vectors, 23, out, |_, product| {
-            reducer.reduce((product - modulus * to_integer(product as f64 * reducer.reciprocal)) as f64)
-        });
+        let weight = reducer.reduce(HALF_WORD);
+        self.products(
+            vectors,
+            23,
+            out,
+            #[inline(always)]
+            |_, high, low| reducer.reduce(reducer.reduce(high) * weight + low),
+        );
     }
 
+    /// Sets each entry of `out` to `store(entry, high, low)`, where its product is `high·2³² + low`.
     fn products(
         &self,
         vectors: View<'_, f64>,
         bits: u32,
         out: ViewMut<'_, f64>,
-        store: impl Fn(f64, i64) -> f64 + Sync + Send,
+        store: impl Fn(f64, f64, f64) -> f64 + Sync + Send,
     ) {
         match &self.entries {
             Entries::Bytes(a) => self.stream(a, (vectors, bits), |x| x as i16, out, store),
@@ -104,19 +137,20 @@ impl Packed {
     /// Cuts each vector into planes of centred digits, streams the matrix past them, and puts the sums together.
     fn stream<T: Packable>(
         &self,
-        a: &Grid<T>,
+        a: &Aligned<T>,
         (vectors, bits): (View<'_, f64>, u32),
         narrow: impl Fn(i64) -> T::Digit,
         mut out: ViewMut<'_, f64>,
-        store: impl Fn(f64, i64) -> f64 + Sync + Send,
+        store: impl Fn(f64, f64, f64) -> f64 + Sync + Send,
     ) {
         let (width, term) = if T::NARROW { (12, STREAM_NARROW_TERM) } else { (24, STREAM_WIDE_TERM) };
         let planes = (bits + 1).div_ceil(width) as usize;
-        let digits = split_into_planes(vectors, (planes, width), a.cols(), narrow);
+        let digits = split_into_planes(vectors, (planes, width), narrow);
+        let (a, digits) = (a.view(), digits.view());
         // A 32-bit lane takes run/8 products, each at most largest·2¹¹.
         let run = if T::NARROW { (8.0 * f64::from(i32::MAX) / (self.largest * 2048.0)) as usize } else { usize::MAX };
 
-        let work = term * (a.data().len() * digits.rows()) as f64;
+        let work = term * (a.rows() * a.cols() * digits.rows()) as f64;
         let share = self.rows.div_ceil(parallel::width(work)).next_multiple_of(ROWS);
         let mut parts = Vec::new();
         while out.cols() > share {
@@ -125,43 +159,74 @@ impl Packed {
             out = rest;
         }
         let group = (STREAM_VECTOR_BYTES / (planes * size_of_val(digits.row(0)).max(1))).max(1).next_multiple_of(2);
+        // Every other product runs backwards, and so starts on the rows that the last one left in the cache.
+        let backwards = self.backwards.fetch_xor(true, Relaxed);
         parallel::for_each(work, parts.into_iter().chain([out]).enumerate(), |(part, mut out)| {
-            let rows = a.view().block(part * share..part * share + out.cols().next_multiple_of(ROWS), ..);
+            let (mut sums, strips) = (Grid::zeros(group.min(out.rows()) * planes, STRIP), out.cols().div_ceil(STRIP));
             for first in (0..out.rows()).step_by(group) {
-                let count = group.min(out.rows() - first);
-                let mut sums = Grid::zeros(count * planes, rows.rows());
-                let digits = digits.view().block(first * planes..(first + count) * planes, ..);
-                Level::best().dot_products(rows, digits, run - run % PADDING, sums.view_mut());
-                for v in 0..count {
-                    let (mut total, higher) = sums.view_mut().block(v * planes..(v + 1) * planes, ..).split_rows(1);
-                    for (plane, row) in higher.view().iter_rows().enumerate() {
-                        let shift = width * (plane as u32 + 1);
-                        total.row_mut(0).iter_mut().zip(row).for_each(|(total, sum)| *total += sum << shift);
-                    }
-                    out.row_mut(first + v)
-                        .iter_mut()
-                        .zip(total.view().row(0))
-                        .for_each(|(x, &total)| *x = store(*x, total));
+                let vectors = first..out.rows().min(first + group);
+                let digits = digits.block(vectors.start * planes..vectors.end * planes, ..);
+                for top in (0..strips).map(|strip| STRIP * if backwards { strips - 1 - strip } else { strip }) {
+                    let height = STRIP.min(out.cols() - top);
+                    let rows = a.block(part * share + top.., ..).block(..height.next_multiple_of(ROWS), ..);
+                    sums.data_mut().fill(0);
+                    Level::best().dot_products(
+                        rows,
+                        digits,
+                        run - run % PADDING,
+                        sums.view_mut().block(..digits.rows(), ..rows.rows()),
+                    );
+                    let targets = out.reborrow().block(vectors.clone(), top..top + height);
+                    join_planes(sums.data().as_chunks().0, (planes, width), targets, &store);
                 }
             }
         });
     }
 }
 
+/// Rows are finished this many at a time, so that their sums stay in the first-level cache.
+const STRIP: usize = 32;
+
+/// Puts the sums of each vector's planes together, and stores them in its row of `targets`.
+fn join_planes(
+    sums: &[[i64; STRIP]],
+    (planes, width): (usize, u32),
+    targets: ViewMut<'_, f64>,
+    store: &impl Fn(f64, f64, f64) -> f64,
+) {
+    vectorized(
+        #[inline(always)]
+        || {
+            for (sums, target) in sums.chunks(planes).zip(targets.into_rows()) {
+                let mut totals = sums[0];
+                for (plane, sums) in sums.iter().enumerate().skip(1) {
+                    totals
+                        .iter_mut()
+                        .zip(sums)
+                        .for_each(|(total, sum)| *total = total.wrapping_add(sum << (width * plane as u32)));
+                }
+                for (x, total) in target.iter_mut().zip(&totals) {
+                    *x = store(*x, f64::from((total >> 32) as i32), to_float(total & 0xffff_ffff));
+                }
+            }
+        },
+    );
+}
+
 /// Row `v·planes + t` is digit `t` of vector `v`, in base `2^width`, at most `2^(width−1)` in magnitude.
 fn split_into_planes<D: Copy + Default>(
     vectors: View<'_, f64>,
     (planes, width): (usize, u32),
-    padded: usize,
     narrow: impl Fn(i64) -> D,
-) -> Grid<D> {
-    let mut digits = Grid::zeros(vectors.rows() * planes, padded);
+) -> Aligned<D> {
+    let mut digits = Aligned::zeros(vectors.rows() * planes, vectors.cols());
     let base = f64::from(1 << width);
     vectorized(
         #[inline(always)]
         || {
+            let mut rest = vec![0.0; vectors.cols()];
             for (v, vector) in vectors.iter_rows().enumerate() {
-                let mut rest = vector.to_vec();
+                rest.copy_from_slice(vector);
                 for plane in 0..planes {
                     for (digit, x) in digits.row_mut(v * planes + plane).iter_mut().zip(&mut rest) {
                         let high = nearest(*x * base.recip());

@@ -6,7 +6,7 @@ use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::blas::{self, Factor};
 use crate::ffi::{Integer, View, ViewMut};
-use crate::matrix::{Grid, tiles};
+use crate::matrix::{Grid, digits, largest, tiles};
 use crate::simd::{Level, Reducer, vectorized};
 use crate::tuning::GEMM_TERM;
 
@@ -121,6 +121,18 @@ impl Arithmetic for FloatRing {
 
     fn pivot(&self, column: &[f64]) -> Option<(usize, f64)> {
         self.first_unit(column)
+    }
+
+    fn image(&self, a: View<'_, Integer>) -> Grid<f64> {
+        let mut out = Grid::zeros(a.rows(), a.cols());
+        for (to, row) in out.view_mut().into_rows().zip(a.iter_rows()) {
+            if digits::to_floats(row, to) && largest(to) <= self.reducer.limit() {
+                self.reduce_all(to);
+            } else {
+                to.iter_mut().zip(row).for_each(|(to, x)| *to = self.element(x));
+            }
+        }
+        out
     }
 
     fn term_cost(&self) -> f64 {

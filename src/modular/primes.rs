@@ -1,6 +1,7 @@
 //! The primes that the modular algorithms work with.
 
 use std::collections::HashSet;
+use std::sync::OnceLock;
 
 use rand::RngExt;
 
@@ -12,6 +13,14 @@ use crate::ffi::{Integer, is_prime};
 /// Below this, 256 products of residues add up exactly in a float, and `dgemm` works in slices of that depth anyway.
 const LARGEST: u32 = 11_863_000;
 const SMALLEST: u32 = 1 << 16;
+
+/// The largest prime below `above`. The first few hundred are kept, since small jobs ask for them again and again.
+fn prime_below(above: u32) -> Option<u32> {
+    static FIRST: OnceLock<Vec<u32>> = OnceLock::new();
+    let below = |above: u32| (SMALLEST..above).rev().filter(|&n| n % 2 == 1 && is_prime(n.into()));
+    let first = FIRST.get_or_init(|| below(LARGEST).take(256).collect());
+    first.get(first.partition_point(|&p| p >= above)).copied().or_else(|| below(above).next())
+}
 
 /// A source of distinct primes of up to 23.5 bits.
 pub(crate) enum Primes {
@@ -51,9 +60,7 @@ impl Primes {
 
     pub(crate) fn next(&mut self) -> Result<FloatRing> {
         let prime = match self {
-            Self::Descending(above) => {
-                (SMALLEST..*above).rfind(|&n| n % 2 == 1 && is_prime(n.into())).inspect(|&p| *above = p)
-            }
+            Self::Descending(above) => prime_below(*above).inspect(|&p| *above = p),
             Self::Random(rng, drawn) => (drawn.len() < Self::MAX_DRAWN).then(|| {
                 loop {
                     let n = rng.random_range(1 << Self::RANDOM_BITS..LARGEST) | 1;

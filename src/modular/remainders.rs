@@ -4,7 +4,7 @@ use super::{Basis, FloatRing};
 use crate::context::{Run, parallel};
 use crate::error::{Error, Result};
 use crate::ffi::{Integer, View};
-use crate::matrix::Grid;
+use crate::matrix::{Grid, digits};
 use crate::tuning::{BATCH_ENTRIES, big_product};
 
 /// A list of integers known modulo a growing product of primes.
@@ -66,7 +66,7 @@ pub(crate) fn map_images<T: Send>(
 ) -> Result<Vec<T>> {
     let (entries, total) = (a.rows() * a.cols(), work * rings.len() as f64);
     // Cutting long entries into digits costs as much as about 20 primes' share of the product.
-    let least = if a.max_bits() > 52 { 16 } else { 1 };
+    let least = if a.iter_rows().all(|row| digits::small_bits(row).is_some_and(|bits| bits <= 51)) { 1 } else { 48 };
     let batch = (BATCH_ENTRIES / entries.max(1)).clamp(least, 128).next_multiple_of(parallel::width(total));
     run.reserve(8.0 * entries as f64 * (batch.min(rings.len()) + 2 * parallel::width(total)) as f64)?;
     let mut results = Vec::with_capacity(rings.len());

@@ -36,7 +36,7 @@ impl Table {
     pub(crate) fn new(values: &[Integer]) -> Self {
         let places = values.iter().map(Integer::bits).max().unwrap_or(0).div_ceil(DIGIT_BITS.into());
         let mut table = Grid::zeros(values.len(), places as usize);
-        values.iter().enumerate().for_each(|(i, x)| digits::split(x, DIGIT_BITS, 0, table.row_mut(i)));
+        values.iter().enumerate().for_each(|(i, x)| digits::split_22(x, 0, table.row_mut(i)));
         Self(table)
     }
 
@@ -89,6 +89,7 @@ pub(crate) struct Basis {
     weights: OnceLock<Vec<f64>>,
     /// The `M/pᵢ`, and then `−M`.
     table: OnceLock<Table>,
+    powers: OnceLock<Grid<f64>>,
 }
 
 impl Basis {
@@ -96,7 +97,7 @@ impl Basis {
         assert!(rings.iter().all(|ring| ring.depth() >= DEPTH && ring.word() > 1 << 14), "not a basis prime");
         assert!(rings.len() < 1 << 17, "too many primes for one basis");
         let modulus = rings.iter().map(FloatRing::word).product();
-        Self { rings, modulus, weights: OnceLock::new(), table: OnceLock::new() }
+        Self { rings, modulus, weights: OnceLock::new(), table: OnceLock::new(), powers: OnceLock::new() }
     }
 
     pub(crate) fn rings(&self) -> &[FloatRing] {
@@ -113,47 +114,64 @@ impl Basis {
 
     /// The residues of the entries of `a`, taken row after row.
     pub(crate) fn residues(&self, a: View<'_, Integer>, run: &Run<'_>) -> Result<Grid<f64>> {
-        let (count, places) = (a.rows() * a.cols(), a.max_bits().div_ceil(DIGIT_BITS.into()) as usize);
-        let mut powers = Grid::zeros(self.len(), places.min(DEPTH) + 1);
-        powers.view_mut().into_rows().for_each(|row| row[0] = 1.0);
-        for place in 1..powers.cols() {
-            for (i, ring) in self.rings.iter().enumerate() {
-                powers[(i, place)] = ring.reduce(powers[(i, place - 1)] * f64::from(1 << DIGIT_BITS));
-            }
-        }
-        let mut out = Grid::zeros(self.len(), count);
-        let work = count as f64 * (places as f64 + self.len() as f64 * (1.0 + GEMM_TERM * places as f64));
+        let (count, mut out) = (a.rows() * a.cols(), Grid::zeros(self.len(), a.rows() * a.cols()));
+        // The first row stands for all in the estimate, which saves a pass over the entries.
+        let places = a.block(..a.rows().min(1), ..).max_bits() as f64 / f64::from(DIGIT_BITS);
+        let work = count as f64 * (places + self.len() as f64 * (1.0 + GEMM_TERM * places));
         parallel::try_map(work, blocks(out.view_mut()).filter(|_| count > 0), |(first, out)| {
-            let rows = (first / a.cols()..a.rows()).map(|i| &a.row(i)[first.saturating_sub(i * a.cols())..]);
-            let mut entries = Vec::with_capacity(out.cols());
-            for row in rows.take(out.cols().div_ceil(a.cols()) + 1) {
-                entries.extend(&row[..row.len().min(out.cols() - entries.len())]);
+            let (mut parts, mut at) = (Vec::new(), first);
+            while at < first + out.cols() {
+                let rest = &a.row(at / a.cols())[at % a.cols()..];
+                parts.push(&rest[..rest.len().min(first + out.cols() - at)]);
+                at += rest.len();
             }
-            self.reduce_block(&entries, powers.view(), out);
+            self.reduce_block(&parts, out);
             run.checkpoint()
         })?;
         Ok(out)
     }
 
-    /// Multiplies the digits by the `powers` of their base, by Horner's rule over slices of `DEPTH` digits.
-    fn reduce_block(&self, entries: &[&Integer], powers: View<'_, f64>, mut out: ViewMut<'_, f64>) {
-        let word = |x: &Integer| x.small().filter(|x| x.abs() < 1 << 52);
-        if entries.iter().all(|x| word(x).is_some()) {
-            let floats: Vec<f64> = entries.iter().map(|x| word(x).unwrap_or(0) as f64).collect();
+    /// The powers of the digits' base, up to `DEPTH`, modulo each prime.
+    fn digit_powers(&self) -> Grid<f64> {
+        let mut powers = Grid::from_fn(self.len(), DEPTH + 1, |_, _| 1.0);
+        for place in 1..=DEPTH {
+            for (i, ring) in self.rings.iter().enumerate() {
+                powers[(i, place)] = ring.reduce(powers[(i, place - 1)] * f64::from(1 << DIGIT_BITS));
+            }
+        }
+        powers
+    }
+
+    /// Multiplies the digits by the powers of their base, by Horner's rule over slices of `DEPTH` digits.
+    fn reduce_block(&self, parts: &[&[Integer]], mut out: ViewMut<'_, f64>) {
+        let (mut floats, mut at) = ([0.0; CONVERSION_BLOCK], 0);
+        let short = parts.iter().all(|part| {
+            at += part.len();
+            digits::to_floats(part, &mut floats[at - part.len()..at])
+        });
+        if short {
             for (ring, row) in self.rings.iter().zip(out.into_rows()) {
-                row.copy_from_slice(&floats);
+                row.copy_from_slice(&floats[..at]);
                 ring.reduce_all(row);
             }
             return;
         }
+        let (entries, powers) = (
+            parts.iter().copied().flatten().collect::<Vec<_>>(),
+            self.powers.get_or_init(|| self.digit_powers()).view(),
+        );
         let places = entries.iter().map(|x| x.bits()).max().unwrap_or(0).div_ceil(DIGIT_BITS.into()) as usize;
         let mut slice = Grid::zeros(entries.len(), places.min(DEPTH));
         for first in (0..places).step_by(DEPTH).rev() {
             let width = DEPTH.min(places - first);
-            entries
-                .iter()
-                .enumerate()
-                .for_each(|(j, x)| digits::split(x, DIGIT_BITS, first, &mut slice.row_mut(j)[..width]));
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (j, x) in entries.iter().enumerate() {
+                        digits::split_22(x, first, &mut slice.row_mut(j)[..width]);
+                    }
+                },
+            );
             let digits = Factor::transposed(slice.view().block(.., ..width));
             blas::gemm(1.0, powers.block(.., ..width).into(), digits, 1.0, out.reborrow());
             for (i, (ring, row)) in self.rings.iter().zip(out.reborrow().into_rows()).enumerate() {

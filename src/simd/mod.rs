@@ -5,7 +5,7 @@ mod residues;
 
 use std::fmt;
 
-pub(crate) use residues::{Reducer, nearest};
+pub(crate) use residues::{Reducer, nearest, to_float, to_integer};
 
 /// A set of vector instructions that this CPU has. Only [`Level::best`] and the tests' list make the
 /// vector variants, which is what makes it sound to call code compiled for them.

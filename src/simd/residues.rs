@@ -3,11 +3,25 @@
 use super::Level;
 use crate::ffi::View;
 
-/// The nearest integer to `x`, for `|x| < 2⁵¹`: the sum has no bits below the units.
+/// Added to a float below 2⁵¹, it leaves no bits below the units, and the integer in the low bits.
+const SHIFT: f64 = (3u64 << 51) as f64;
+
+/// The nearest integer to `x`, for `|x| < 2⁵¹`.
 #[inline(always)]
 pub(crate) fn nearest(x: f64) -> f64 {
-    const SHIFT: f64 = (3u64 << 51) as f64;
     (x + SHIFT) - SHIFT
+}
+
+/// The nearest integer to `x`, for `|x| < 2⁵¹`. Unlike a cast, this vectorizes.
+#[inline(always)]
+pub(crate) fn to_integer(x: f64) -> i64 {
+    ((x + SHIFT).to_bits() as i64).wrapping_sub(SHIFT.to_bits() as i64)
+}
+
+/// `x` as a float, for `|x| < 2⁵¹`. Unlike a cast, this vectorizes.
+#[inline(always)]
+pub(crate) fn to_float(x: i64) -> f64 {
+    f64::from_bits(SHIFT.to_bits().wrapping_add_signed(x)) - SHIFT
 }
 
 /// A modulus `m` from 2 to 2²⁶, with its reciprocal.

@@ -23,6 +23,9 @@ pub(super) const MARGIN_BITS: u64 = 24;
 /// A round finds a missing prime with probability near 1/2 or more, so after this many the lifting has stalled.
 const MAX_ROUNDS: usize = 200;
 
+/// With many right-hand sides, this many are solved first.
+const PILOT_ROWS: usize = 4;
+
 /// What the combinations suggest about a solution.
 #[derive(Clone, Debug)]
 pub(crate) struct Guess {
@@ -56,6 +59,11 @@ pub(super) struct Lifted {
 
 /// A way to expand `A⁻¹·b`. Right-hand sides are rows. `None` means that it has stalled.
 pub(super) trait Lifting: Sync {
+    /// The number of combinations that it wants.
+    fn probes(&self) -> usize {
+        PROBES
+    }
+
     /// Reconstructs `weights·A⁻¹·b` for one right-hand side.
     fn guess(&self, b: &IntMatrix, weights: &Grid<f64>, bounds: Bounds, run: &Run<'_>) -> Result<Option<Guess>>;
 
@@ -71,7 +79,7 @@ pub(super) fn guess(lifting: &dyn Lifting, b: &IntMatrix, hadamard_bits: u64, ru
         let weight = Integer::from(if b.rows() == 1 { 1 } else { rng.random_range(-8..=8) });
         mixed.row_mut(0).iter_mut().zip(row).for_each(|(sum, x)| sum.add_mul(&weight, x));
     }
-    let weights = Grid::from_fn(PROBES, n, |_, _| rng.random_range(0..1 << WEIGHT_BITS).into());
+    let weights = Grid::from_fn(lifting.probes(), n, |_, _| rng.random_range(0..1 << WEIGHT_BITS).into());
     // By Cramer's rule the numerator over det A is a sum of cofactors, each times a weight and an entry of b.
     let sum_bits = WEIGHT_BITS + Integer::from(n).bits() + Norms::of(mixed.view()).row_sum_bits;
     let guess = lifting.guess(
@@ -92,7 +100,7 @@ pub(super) fn solve(
     hadamard_bits: u64,
     run: &Run<'_>,
 ) -> Result<Option<RationalMatrix>> {
-    let Some(first) =
+    let Some(mut first) =
         first_guess.map_or_else(|| guess(lifting, b, hadamard_bits, run), |guess| Ok(Some(guess.clone())))?
     else {
         return Ok(None);
@@ -100,6 +108,13 @@ pub(super) fn solve(
     let step = run.step("numerators");
     step.note(format!("{} × {} of {} bits", b.cols(), b.rows(), first.numerator_bits));
     run.reserve((b.rows() * b.cols()) as f64 * (100.0 + first.numerator_bits as f64 / 4.0))?;
+    if b.rows() >= 8 * PILOT_ROWS {
+        // A factor that the guess missed would cost a pass over every long numerator. A few rows find it cheaply.
+        let pilot = IntMatrix::from_view(b.view().block(..PILOT_ROWS, ..));
+        let Some((_, denominator)) = solve_batch(lifting, &pilot, &first, hadamard_bits, run)? else { return Ok(None) };
+        first.numerator_bits += denominator.bits() - first.denominator.bits();
+        first.denominator = denominator;
+    }
     // Batches are independent. They give each thread its own, where there are enough right-hand sides.
     let work = 0.004 * (b.rows() * b.cols() * b.cols()) as f64 * first.numerator_bits as f64;
     let threads = parallel::width(work).min(b.rows().div_ceil(2));

@@ -6,6 +6,7 @@ mod lifting;
 mod numeric;
 mod padic;
 mod radix;
+mod relations;
 mod solver;
 pub(crate) mod sparse;
 #[cfg(test)]

@@ -9,14 +9,15 @@ use std::sync::OnceLock;
 use super::feed::Feed;
 use super::lifting::{Bounds, Guess, Lifted, Lifting, MARGIN_BITS, PROBES, attempts};
 use super::radix::{Base, Expansion};
+use super::relations::{FRACTIONS, Relations};
 use crate::context::{Run, parallel};
 use crate::error::{Error, Result};
-use crate::ffi::blas::Factor;
+use crate::ffi::blas::{self, Factor};
 use crate::ffi::{IntMatrix, Integer, View, ViewMut};
 use crate::matrix::{Grid, Norms, Packed};
 use crate::modular::{Arithmetic, Basis, Extension, FloatRing, Primes, Ring, floats, map_images};
 use crate::simd::vectorized;
-use crate::tuning::{STREAM_MAX_VECTORS, STREAM_WIDE_TERM};
+use crate::tuning::{SIMULTANEOUS_MIN_ORDER, STREAM_MAX_VECTORS, STREAM_WIDE_TERM};
 
 /// A row sum of `A`, and an entry of `B`, below 2 to this power keep the residual exact in a float: with digits
 /// below 2²²·⁵ + 2, the terms of `r + digit·B + carry − A·x` add up to less than 2⁵²·⁶.
@@ -153,6 +154,22 @@ impl PAdic {
         n * (STREAM_WIDE_TERM * n + 6.0) * (first + second) / (first * Primes::BITS)
     }
 
+    /// `weights` times a digit, given by its residues.
+    fn combinations(&self, weights: &Grid<f64>, digit: &Grid<f64>, run: &Run<'_>) -> Result<Vec<Integer>> {
+        let mut sums = vec![Integer::ZERO; weights.rows()];
+        if self.basis.len() == 1 {
+            // Fewer than 2¹⁷ terms below 2³¹ add up exactly.
+            let mut floats = vec![0.0; weights.rows()];
+            blas::gemv(weights.data(), digit.data(), &mut floats);
+            return Ok(floats.into_iter().map(|sum| (sum as i64).into()).collect());
+        }
+        let digit = self.basis.integers(digit.view(), run)?;
+        for (sum, row) in sums.iter_mut().zip(weights.view().iter_rows()) {
+            row.iter().zip(&digit).for_each(|(&weight, x)| sum.add_mul(x, &(weight as i64).into()));
+        }
+        Ok(sums)
+    }
+
     fn start(&self, b: &IntMatrix, scale: &Integer, run: &Run<'_>) -> Result<Lift<'_>> {
         let mut carried = vec![false; self.n];
         // In the second basis, with row sums and short entries below 2ᶜ ≤ Y/16, the residual stays below 1.1·2ᶜ + 1.
@@ -268,8 +285,14 @@ impl Lift<'_> {
 }
 
 impl Lifting for PAdic {
+    /// Simultaneous reconstruction pays once a step costs more than a lattice reduction.
+    fn probes(&self) -> usize {
+        if self.basis.len() == 1 && self.n >= SIMULTANEOUS_MIN_ORDER { FRACTIONS } else { PROBES }
+    }
+
     fn guess(&self, b: &IntMatrix, weights: &Grid<f64>, bounds: Bounds, run: &Run<'_>) -> Result<Option<Guess>> {
         let (mut lift, mut probes) = (self.start(b, &Integer::ONE, run)?, Expansion::new(&self.base, PROBES));
+        let mut relations = (weights.rows() == FRACTIONS).then(|| Relations::new(self.basis.rings()[0]));
         let (last, step_bits, mut bits) =
             (bounds.numerator + bounds.denominator + 2, self.base.value.log2() - 1e-6, 0.0);
         for wanted in attempts(last) {
@@ -277,22 +300,15 @@ impl Lifting for PAdic {
                 continue;
             }
             while bits < wanted as f64 {
-                let digit = lift.step(run)?;
-                let sums = if self.basis.len() == 1 {
-                    // Fewer than 2¹⁷ terms below 2³¹ add up exactly.
-                    let mut sums = [0.0; PROBES];
-                    crate::ffi::blas::gemv(weights.data(), digit.data(), &mut sums);
-                    sums.map(|sum| Integer::from(sum as i64)).into()
-                } else {
-                    let digit = self.basis.integers(digit.view(), run)?;
-                    let dot = |row: &[f64]| {
-                        row.iter().zip(&digit).fold(Integer::ZERO, |mut sum, (&w, x)| {
-                            sum.add_mul(x, &(w as i64).into());
-                            sum
-                        })
-                    };
-                    weights.view().iter_rows().map(dot).collect()
-                };
+                let mut sums = self.combinations(weights, &lift.step(run)?, run)?;
+                if let Some(lattice) = &mut relations {
+                    lattice.push(&sums);
+                    if let Some(guess) = lattice.guess(bounds, run)? {
+                        return Ok(Some(guess));
+                    }
+                }
+                relations.take_if(|lattice| lattice.is_degenerate());
+                sums.truncate(PROBES);
                 probes.push(sums, run)?;
                 bits += step_bits;
                 run.progress(bits as usize, last as usize)?;

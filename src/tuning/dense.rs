@@ -55,6 +55,9 @@ pub(crate) const LIFTING_BATCH: usize = 256;
 /// From this many right-hand sides, numeric refinement earns back its floating-point inverse.
 pub(crate) const NUMERIC_MIN_COLUMNS: usize = 32;
 
+/// From this order, simultaneous reconstruction saves more lifting than its lattice reductions cost.
+pub(crate) const SIMULTANEOUS_MIN_ORDER: usize = 700;
+
 /// Reconstruction is tried at precisions that grow by this factor.
 pub(crate) const ATTEMPT_GROWTH: f64 = 1.3;
 
