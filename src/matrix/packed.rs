@@ -76,7 +76,7 @@ impl Packed {
     /// Packs integers below 2³¹ in magnitude.
     pub(crate) fn new(a: &Grid<f64>) -> Self {
         let largest = largest(a.data()).max(1.0);
-        assert!(largest <= i32::MAX.into(), "too large to pack");
+        assert!(largest <= f64::from(i32::MAX), "too large to pack");
         let fit = |limit: f64| largest < limit || largest == limit && !a.data().contains(&limit);
         let entries = match () {
             () if fit(128.0) => Entries::Bytes(pack(a, |x| x as i8)),

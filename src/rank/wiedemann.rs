@@ -100,7 +100,7 @@ pub(super) fn likely_rank<R: SparseRing>(ring: &R, a: &SparseMatrix, run: &Run<'
     // D fails with a chance of n/(p − 1), E with 4n²/(p − 1), and v with 2n/p: less than 8n²/p in all.
     let error_bits = 2 * Integer::from(a.cols()).bits() + 3;
     let Some(margin) = (ring.modulus().bits() - 1).checked_sub(error_bits) else { return Ok(None) };
-    if !run.options.monte_carlo || margin <= MONTE_CARLO_BITS.into() {
+    if !run.options.monte_carlo || margin <= u64::from(MONTE_CARLO_BITS) {
         return Ok(None);
     }
     let (_step, rng) = (run.step("Wiedemann's rank, Monte Carlo"), &mut run.rng());
