@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
 use rand::SeedableRng;
@@ -58,7 +58,9 @@ impl<'a> Run<'a> {
         environment::check_blas()?;
         let placed = || match (words < POOL_MIN_WORDS && rayon::current_thread_index().is_none(), options.threads) {
             (true, _) => job(&run),
-            (false, 0) => rayon::scope(|_| in_checked_pool(|| job(&run))),
+            (false, 0) if rayon::current_thread_index().is_some() || global_pool_is_ours() => {
+                rayon::scope(|_| in_checked_pool(|| job(&run)))
+            }
             (false, threads) => own_pool(threads.min(MAX_THREADS))?.install(|| job(&run)),
         };
         let value = catch_unwind(AssertUnwindSafe(placed)).unwrap_or_else(|panic| {
@@ -166,18 +168,29 @@ fn in_checked_pool<T>(job: impl FnOnce() -> Result<T>) -> Result<T> {
     job()
 }
 
-/// The calling thread's own pool of this size. It is kept, so that a series of calls starts threads once.
+/// False in a child that was forked after we used the global pool, and so has none of its threads.
+fn global_pool_is_ours() -> bool {
+    static OWNER: OnceLock<u32> = OnceLock::new();
+    *OWNER.get_or_init(std::process::id) == std::process::id()
+}
+
+/// The calling thread's own pool of this size, where 0 is rayon's default. It is kept, so that a series of calls
+/// starts threads once, but a forked child cannot use its parent's.
 fn own_pool(threads: usize) -> Result<Rc<ThreadPool>> {
+    type Kept = ((u32, usize), Rc<ThreadPool>);
     thread_local! {
-        static POOL: RefCell<Option<Rc<ThreadPool>>> = const { RefCell::new(None) };
+        static POOL: RefCell<Option<Kept>> = const { RefCell::new(None) };
     }
-    let kept = POOL.try_with(|pool| pool.borrow().clone()).ok().flatten();
-    if let Some(pool) = kept.filter(|pool| pool.current_num_threads() == threads) {
-        return Ok(pool);
+    let key = (std::process::id(), threads);
+    match POOL.try_with(|slot| slot.borrow().clone()).ok().flatten() {
+        Some((kept, pool)) if kept == key => return Ok(pool),
+        // Dropping it would take locks that its lost threads may hold.
+        Some((kept, pool)) if kept.0 != key.0 => std::mem::forget(pool),
+        _ => {}
     }
     let built = ThreadPoolBuilder::new().num_threads(threads).stack_size(16 << 20).build();
     let pool = Rc::new(built.map_err(|cause| Error::Environment(format!("cannot start {threads} threads: {cause}")))?);
     // While the thread is ending there is nowhere to keep it, and it serves this call alone.
-    let _ = POOL.try_with(|slot| slot.replace(Some(Rc::clone(&pool))));
+    let _ = POOL.try_with(|slot| slot.replace(Some((key, Rc::clone(&pool)))));
     Ok(pool)
 }
