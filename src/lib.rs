@@ -3,6 +3,9 @@
 #![warn(missing_docs, missing_debug_implementations, clippy::undocumented_unsafe_blocks)]
 #![deny(unsafe_code)]
 
+#[cfg(feature = "capi")]
+#[allow(unsafe_code)]
+mod capi;
 mod certify;
 mod context;
 mod det;
@@ -13,6 +16,7 @@ pub mod families;
 mod ffi;
 mod hermite;
 mod homology;
+mod interop;
 pub mod io;
 mod matrix;
 #[cfg(test)]
