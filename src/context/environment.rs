@@ -2,19 +2,42 @@
 
 use std::hint::black_box;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
 use crate::error::{Error, Result};
 use crate::ffi::{View, ViewMut, blas};
 use crate::simd;
 
-/// Checks the calling thread's rounding. Threads inherit it from the one that starts them.
-pub(super) fn check_rounding() -> Result<()> {
-    // The C library reads only the x87 control word on x86, so try the vector unit as well.
+/// The number of times that a pool's thread has been caught rounding otherwise than to nearest.
+static STRAY_WORKERS: AtomicU64 = AtomicU64::new(0);
+
+/// Tries the vector unit itself, since on x86 the C library reads only the x87 control word.
+fn rounds_to_nearest() -> bool {
     let (one, nudge) = (black_box(1.0), black_box(0.75 * f64::EPSILON));
-    if blas::rounds_to_nearest() && one + nudge > one && -one - nudge < -one {
-        return Ok(());
+    one + nudge > one && -one - nudge < -one
+}
+
+pub(super) fn wrong_rounding() -> Error {
+    Error::Environment("the floating-point rounding mode is not round-to-nearest".into())
+}
+
+/// Checks the calling thread's rounding.
+pub(super) fn check_rounding() -> Result<()> {
+    if blas::rounds_to_nearest() && rounds_to_nearest() { Ok(()) } else { Err(wrong_rounding()) }
+}
+
+/// Runs a piece of work on a pool's thread, which the host may have set to round differently from the caller.
+/// A run fails if [`stray_workers`] changes while it lasts.
+#[inline]
+pub(super) fn on_worker<T>(work: impl FnOnce() -> T) -> T {
+    if !rounds_to_nearest() {
+        STRAY_WORKERS.fetch_add(1, SeqCst);
     }
-    Err(Error::Environment("the floating-point rounding mode is not round-to-nearest".into()))
+    work()
+}
+
+pub(super) fn stray_workers() -> u64 {
+    STRAY_WORKERS.load(SeqCst)
 }
 
 /// Checks, once for the process, that `dgemm` is exact on integers.

@@ -1,7 +1,14 @@
 //! Sharing work between threads, only when there is enough of it. `work` is in nanoseconds, roughly.
+//!
+//! rayon is reached through trait objects. Its machinery is then compiled once, and not for every closure, where it
+//! would be a third of the crate's code.
+
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use super::environment::on_worker;
+use crate::error::Result;
 use crate::tuning::PARALLEL_GRAIN;
 
 /// The number of threads that `work` is worth. It is 1 outside a pool, where small jobs run.
@@ -12,8 +19,57 @@ pub(crate) fn width(work: f64) -> usize {
     rayon::current_num_threads().min((work / PARALLEL_GRAIN) as usize)
 }
 
+#[inline(never)]
+fn run_both(shared: bool, a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
+    if shared {
+        rayon::join(|| on_worker(a), || on_worker(b));
+    } else {
+        a();
+        b();
+    }
+}
+
+/// Runs `task` on each index, until one returns false.
+#[inline(never)]
+fn run_all(count: usize, task: &(dyn Fn(usize) -> bool + Sync)) {
+    (0..count).into_par_iter().all(|index| on_worker(|| task(index)));
+}
+
 pub(crate) fn join<A: Send, B: Send>(work: f64, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
-    if width(work) > 1 { rayon::join(a, b) } else { (a(), b()) }
+    let (mut a, mut b, mut first, mut second) = (Some(a), Some(b), None, None);
+    run_both(width(work) > 1, &mut || first = a.take().map(|a| a()), &mut || second = b.take().map(|b| b()));
+    first.zip(second).expect("both sides have run")
+}
+
+/// The results in order, up to one that is not `good` and perhaps some after it.
+fn map_while<T: Send, U: Send>(
+    work: f64,
+    items: impl IntoIterator<Item = T>,
+    f: &(dyn Fn(T) -> U + Sync),
+    good: fn(&U) -> bool,
+) -> Vec<U> {
+    let (shared, mut slots, mut results) = (width(work) > 1, Vec::new(), Vec::new());
+    for item in items {
+        if shared {
+            slots.push(Mutex::new((Some(item), None)));
+            continue;
+        }
+        results.push(f(item));
+        if !results.last().is_some_and(good) {
+            break;
+        }
+    }
+    if shared {
+        run_all(slots.len(), &|index| {
+            let mut slot = slots[index].lock().unwrap_or_else(PoisonError::into_inner);
+            slot.1 = slot.0.take().map(f);
+            slot.1.as_ref().is_some_and(good)
+        });
+    }
+    for slot in slots {
+        results.extend(slot.into_inner().unwrap_or_else(PoisonError::into_inner).1);
+    }
+    results
 }
 
 /// Maps the items in order. `work` is for all of them.
@@ -22,10 +78,7 @@ pub(crate) fn map<T: Send, U: Send>(
     items: impl IntoIterator<Item = T>,
     f: impl Fn(T) -> U + Sync + Send,
 ) -> Vec<U> {
-    if width(work) == 1 {
-        return items.into_iter().map(f).collect();
-    }
-    items.into_iter().collect::<Vec<_>>().into_par_iter().map(f).collect()
+    map_while(work, items, &f, |_| true)
 }
 
 pub(crate) fn for_each<T: Send>(work: f64, items: impl IntoIterator<Item = T>, f: impl Fn(T) + Sync + Send) {
@@ -36,10 +89,15 @@ pub(crate) fn for_each<T: Send>(work: f64, items: impl IntoIterator<Item = T>, f
 pub(crate) fn try_map<T: Send, U: Send>(
     work: f64,
     items: impl IntoIterator<Item = T>,
-    f: impl Fn(T) -> crate::Result<U> + Sync + Send,
-) -> crate::Result<Vec<U>> {
-    if width(work) == 1 {
-        return items.into_iter().map(f).collect();
-    }
-    items.into_iter().collect::<Vec<_>>().into_par_iter().map(f).collect()
+    f: impl Fn(T) -> Result<U> + Sync + Send,
+) -> Result<Vec<U>> {
+    let mut failure = Mutex::new(None);
+    let keep_failure =
+        |item| f(item).map_err(|error| *failure.lock().unwrap_or_else(PoisonError::into_inner) = Some(error)).ok();
+    let results = map_while(work, items, &keep_failure, Option::is_some);
+    failure
+        .get_mut()
+        .unwrap_or_else(PoisonError::into_inner)
+        .take()
+        .map_or_else(|| Ok(results.into_iter().flatten().collect()), Err)
 }

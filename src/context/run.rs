@@ -29,6 +29,7 @@ const MAX_STEPS: usize = 2000;
 pub(crate) struct Run<'a> {
     pub(crate) options: &'a Options,
     streams: AtomicU64,
+    stray_workers: u64,
     log: Mutex<Log>,
 }
 
@@ -41,7 +42,7 @@ struct Log {
 
 impl<'a> Run<'a> {
     pub(crate) fn new(options: &'a Options) -> Self {
-        Self { options, streams: AtomicU64::new(0), log: Mutex::default() }
+        Self { options, streams: AtomicU64::new(0), stray_workers: environment::stray_workers(), log: Mutex::default() }
     }
 
     /// Runs a public operation on input of about `words` machine words: checks the environment, enters
@@ -51,6 +52,18 @@ impl<'a> Run<'a> {
         words: usize,
         job: impl FnOnce(&Run<'_>) -> Result<T> + Send,
     ) -> Result<Outcome<T>> {
+        let (mut job, mut value) = (Some(job), None);
+        let mut erased = |run: &Run<'_>| job.take().map(|job| job(run)).transpose().map(|result| value = result);
+        let (guarantee, report) = Self::execute_erased(options, words, &mut erased)?;
+        Ok(Outcome { value: value.ok_or_else(|| Error::internal("the job did not run"))?, guarantee, report })
+    }
+
+    /// The part of [`Self::execute`] that is compiled once.
+    fn execute_erased(
+        options: &Options,
+        words: usize,
+        job: &mut (dyn FnMut(&Run<'_>) -> Result<()> + Send),
+    ) -> Result<(Guarantee, Report)> {
         let run = Run::new(options);
         run.checkpoint()?;
         environment::check_rounding()?;
@@ -59,26 +72,33 @@ impl<'a> Run<'a> {
         let placed = || match (words < POOL_MIN_WORDS && rayon::current_thread_index().is_none(), options.threads) {
             (true, _) => job(&run),
             (false, 0) if rayon::current_thread_index().is_some() || global_pool_is_ours() => {
-                rayon::scope(|_| in_checked_pool(|| job(&run)))
+                rayon::scope(|_| environment::on_worker(|| job(&run)))
             }
-            (false, threads) => own_pool(threads.min(MAX_THREADS))?.install(|| job(&run)),
+            (false, threads) => own_pool(threads.min(MAX_THREADS))?.install(|| environment::on_worker(|| job(&run))),
         };
-        let value = catch_unwind(AssertUnwindSafe(placed)).unwrap_or_else(|panic| {
+        catch_unwind(AssertUnwindSafe(placed)).unwrap_or_else(|panic| {
             let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
             Err(Error::internal(text.unwrap_or("a panic")))
         })?;
+        run.check_workers()?;
         let Log { steps, error_bound, .. } = run.log.into_inner().unwrap_or_else(PoisonError::into_inner);
         let guarantee = error_bound.map_or(Guarantee::Certified, |error_bound| Guarantee::MonteCarlo { error_bound });
-        Ok(Outcome { value, guarantee, report: Report { steps } })
+        Ok((guarantee, Report { steps }))
+    }
+
+    #[inline]
+    fn check_workers(&self) -> Result<()> {
+        if environment::stray_workers() == self.stray_workers { Ok(()) } else { Err(environment::wrong_rounding()) }
     }
 
     fn log(&self) -> MutexGuard<'_, Log> {
         self.log.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Fails if the caller has cancelled. It costs one load.
+    /// Fails if the caller has cancelled, or a thread has rounded wrongly. It costs two loads.
     #[inline]
     pub(crate) fn checkpoint(&self) -> Result<()> {
+        self.check_workers()?;
         if self.options.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed)) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
@@ -160,12 +180,6 @@ impl Drop for OpenStep<'_> {
             step.time = self.start.elapsed();
         }
     }
-}
-
-/// Runs `job` in a pool that others started, whose threads may round differently from the caller's.
-fn in_checked_pool<T>(job: impl FnOnce() -> Result<T>) -> Result<T> {
-    environment::check_rounding()?;
-    job()
 }
 
 /// False in a child that was forked after we used the global pool, and so has none of its threads.
