@@ -11,8 +11,8 @@ mod integer_convert;
 mod integer_ops;
 pub(crate) mod lll;
 mod number_theory;
-pub(crate) mod polynomial;
 mod pages;
+pub(crate) mod polynomial;
 mod view;
 
 pub(crate) use bounded_rows::BoundedRows;

@@ -45,8 +45,12 @@ impl CertifiedRank {
 /// The pivot rows and columns modulo a prime.
 fn pivots<R: Ring>(ring: &R, a: &IntMatrix, run: &Run<'_>) -> Result<(Vec<usize>, Vec<usize>)> {
     let step = run.step("elimination modulo a prime");
-    let entry_bytes = if size_of_val(ring) > 8 { 8.0 } else { 100.0 + ring.modulus().bits() as f64 / 2.0 };
-    run.reserve(entry_bytes * (a.rows() * a.cols()) as f64)?;
+    let modulus_bits = ring.modulus().bits() as f64;
+    let entry_bytes = if modulus_bits <= 26.0 { 8.0 } else { 100.0 + modulus_bits / 2.0 };
+    if a.rows().min(a.cols()) == 0 {
+        return Ok(Default::default());
+    }
+    run.reserve(entry_bytes * (a.rows() * a.cols()) as f64 + 24.0 * (a.rows() + a.cols()) as f64)?;
     let pivots = Pluq::new(ring, ring.image(a.view()), run)?.pivots();
     step.note(format!("rank {}", pivots.0.len()));
     Ok(pivots)
@@ -83,6 +87,8 @@ pub(crate) fn rank(a: &IntMatrix, run: &Run<'_>) -> Result<usize> {
 
 pub(crate) fn rank_profile(a: &IntMatrix, run: &Run<'_>) -> Result<CertifiedRank> {
     let mut primes = Primes::descending();
+    // Callers list the rows and columns outside the profile, even of a matrix with no entries.
+    run.reserve(24.0 * (a.rows() + a.cols()) as f64)?;
     certify(a, pivots(&primes.next()?, a, run)?, true, primes, run)
 }
 
@@ -167,6 +173,13 @@ mod tests {
             );
         let profile = with_run(|run| rank_profile(&mix_rows(echelon, 3, 3, &mut rng(2)), run));
         assert_eq!(profile.cols(), (0..20).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn a_long_empty_side_allocates_nothing() {
+        let (a, options) = (IntMatrix::zeros(0, i32::MAX as usize).unwrap(), Options::new().memory_limit(1 << 20));
+        assert_eq!((*a.rank_with(&options).unwrap().value(), a.rank_mod(&2.into()).unwrap()), (0, 0));
+        assert!(matches!(a.saturate_with(&options), Ok(_) | Err(crate::Error::MemoryLimit { .. })));
     }
 
     #[test]

@@ -20,7 +20,8 @@ pub(super) const WEIGHT_BITS: u64 = 8;
 /// A fraction is believed once it is this many bits shorter than the precision.
 pub(super) const MARGIN_BITS: u64 = 24;
 
-/// A round finds a missing prime with probability near 1/2 or more, so after this many the lifting has stalled.
+/// At full precision a round finds a missing prime with probability near 1/2 or more, so after this many the
+/// lifting has stalled.
 const MAX_ROUNDS: usize = 200;
 
 /// With many right-hand sides, this many are solved first.
@@ -41,12 +42,15 @@ pub(crate) struct Guess {
 pub(super) struct Bounds {
     pub(super) numerator: u64,
     pub(super) denominator: u64,
+    /// No fraction is believed below this precision, short of a proof.
+    pub(super) least_precision: u64,
 }
 
-/// The precisions at which to try a reconstruction: a geometric series that ends at `last`.
-pub(super) fn attempts(last: u64) -> impl Iterator<Item = u64> {
-    let falling =
-        std::iter::successors(Some(last), |&bits| (bits > 100).then(|| (bits as f64 / ATTEMPT_GROWTH) as u64));
+/// The precisions at which to try a reconstruction: a geometric series from about `least` to `last`.
+pub(super) fn attempts(least: u64, last: u64) -> impl Iterator<Item = u64> {
+    let falling = std::iter::successors(Some(last), |&bits| {
+        (bits > least.max(100)).then(|| (bits as f64 / ATTEMPT_GROWTH) as u64)
+    });
     falling.collect::<Vec<_>>().into_iter().rev()
 }
 
@@ -72,7 +76,13 @@ pub(super) trait Lifting: Sync {
 }
 
 /// Guesses the denominator of `A⁻¹·b` from a random combination of the rows of `b`.
-pub(super) fn guess(lifting: &dyn Lifting, b: &IntMatrix, hadamard_bits: u64, run: &Run<'_>) -> Result<Option<Guess>> {
+pub(super) fn guess(
+    lifting: &dyn Lifting,
+    b: &IntMatrix,
+    hadamard_bits: u64,
+    least_precision: u64,
+    run: &Run<'_>,
+) -> Result<Option<Guess>> {
     let (step, mut rng, n) = (run.step("denominator"), run.rng(), b.cols());
     let mut mixed = IntMatrix::zeroed(1, n);
     for row in b.iter_rows() {
@@ -85,7 +95,7 @@ pub(super) fn guess(lifting: &dyn Lifting, b: &IntMatrix, hadamard_bits: u64, ru
     let guess = lifting.guess(
         &mixed,
         &weights,
-        Bounds { numerator: hadamard_bits + sum_bits, denominator: hadamard_bits },
+        Bounds { numerator: hadamard_bits + sum_bits, denominator: hadamard_bits, least_precision },
         run,
     )?;
     step.note(guess.as_ref().map_or("stalled".into(), |guess| format!("{} bits", guess.denominator.bits())));
@@ -101,7 +111,7 @@ pub(super) fn solve(
     run: &Run<'_>,
 ) -> Result<Option<RationalMatrix>> {
     let Some(mut first) =
-        first_guess.map_or_else(|| guess(lifting, b, hadamard_bits, run), |guess| Ok(Some(guess.clone())))?
+        first_guess.map_or_else(|| guess(lifting, b, hadamard_bits, 0, run), |guess| Ok(Some(guess.clone())))?
     else {
         return Ok(None);
     };
@@ -146,9 +156,10 @@ fn solve_batch(
         |b: &IntMatrix, guess: &Guess| lifting.integers(b, &guess.denominator, guess.numerator_bits + MARGIN_BITS, run);
     let Some(Lifted { mut numerators, mut rest }) = lift(b, first)? else { return Ok(None) };
     let mut denominator = first.denominator.clone();
-    for _ in 0..MAX_ROUNDS {
+    for round in 0..MAX_ROUNDS {
         let Some((shift, b)) = rest else { return Ok(Some((numerators, denominator))) };
-        let Some(next) = guess(lifting, &b, hadamard_bits, run)? else { return Ok(None) };
+        // A run of zero digits looks like a short fraction, so each round trusts less.
+        let Some(next) = guess(lifting, &b, hadamard_bits, 100 << round.min(40), run)? else { return Ok(None) };
         let Some(more) = lift(&b, &next)? else { return Ok(None) };
         for (x, y) in numerators.entries_mut().iter_mut().zip(more.numerators.entries()) {
             *x *= &next.denominator;

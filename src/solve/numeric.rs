@@ -114,7 +114,7 @@ impl Lifting for Numeric<'_> {
         // The error of a probe is a weighted sum of errors of about one unit.
         let error_bits = WEIGHT_BITS + Integer::from(b.cols()).bits() + 2;
         let (last, mut feed) = (2 * bounds.denominator + error_bits + 2 * MARGIN_BITS, 1.0);
-        for wanted in attempts(last) {
+        for wanted in attempts(bounds.least_precision, last) {
             while bits < wanted {
                 let gain = if feed == 0.0 { self.inverse.gain } else { 0 };
                 let Some(x) = self.step(&mut residual, gain, (feed, &b), run)? else { return Ok(None) };

@@ -295,7 +295,7 @@ impl Lifting for PAdic {
         let mut relations = (weights.rows() == FRACTIONS).then(|| Relations::new(self.basis.rings()[0]));
         let (last, step_bits, mut bits) =
             (bounds.numerator + bounds.denominator + 2, self.base.value.log2() - 1e-6, 0.0);
-        for wanted in attempts(last) {
+        for wanted in attempts(bounds.least_precision, last) {
             if bits >= wanted as f64 && wanted < last {
                 continue;
             }
@@ -303,7 +303,7 @@ impl Lifting for PAdic {
                 let mut sums = self.combinations(weights, &lift.step(run)?, run)?;
                 if let Some(lattice) = &mut relations {
                     lattice.push(&sums);
-                    if let Some(guess) = lattice.guess(bounds, run)? {
+                    if let Some(guess) = lattice.guess(bounds, run)?.filter(|_| bits >= bounds.least_precision as f64) {
                         return Ok(Some(guess));
                     }
                 }

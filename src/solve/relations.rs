@@ -168,7 +168,9 @@ mod tests {
             if relations.is_degenerate() {
                 break;
             }
-            if let Some(guess) = with_run(|run| relations.guess(Bounds { numerator: bound, denominator: bound }, run)) {
+            if let Some(guess) = with_run(|run| {
+                relations.guess(Bounds { numerator: bound, denominator: bound, least_precision: 0 }, run)
+            }) {
                 return Some((guess, step * 47 / 2));
             }
         }

@@ -110,7 +110,7 @@ impl Solver {
 
     /// A likely denominator of `A⁻¹·bᵀ`.
     pub(crate) fn guess(&self, b: &IntMatrix, run: &Run<'_>) -> Result<Guess> {
-        lifting::guess(&self.padic, b, self.hadamard_bits, run)?.ok_or_else(stalled)
+        lifting::guess(&self.padic, b, self.hadamard_bits, 0, run)?.ok_or_else(stalled)
     }
 
     /// `A⁻¹·b`, where `a` is the matrix that the solver was made for.

@@ -85,6 +85,16 @@ fn primes_that_divide_the_determinant_do_not_pass_for_singularity() {
 }
 
 #[test]
+fn an_expansion_with_runs_of_zero_digits_is_not_taken_for_a_short_fraction() {
+    let p = Integer::from(Primes::descending().next().unwrap().word());
+    for exponent in [3, 5, 10] {
+        let mut a = IntMatrix::unit(60);
+        a[(0, 0)] += p.pow(exponent);
+        steps(&a, &IntMatrix::build(60, 1, |_, _| Integer::ONE), SolveMethod::PAdic);
+    }
+}
+
+#[test]
 fn bad_systems_get_clear_errors() {
     let (singular, b) = (low_rank(30, 30, 29, 8, &mut rng(8)), IntMatrix::zeroed(30, 1));
     for method in METHODS {
