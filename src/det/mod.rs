@@ -16,7 +16,7 @@ use crate::ffi::{IntMatrix, Integer, flint};
 use crate::matrix::Norms;
 use crate::projection::{Deflation, Strategy};
 use crate::solve::{FractionFree, Solver};
-use crate::tuning::{FLINT_DET_ORDER, FLINT_DET_WORDS};
+use crate::tuning::FLINT_DET_LIMITS;
 
 impl IntMatrix {
     /// The determinant, certified.
@@ -43,7 +43,8 @@ impl IntMatrix {
 }
 
 fn is_tiny(a: &IntMatrix) -> bool {
-    a.rows() == a.cols() && a.rows() <= FLINT_DET_ORDER && a.words() <= FLINT_DET_WORDS
+    a.rows() == a.cols()
+        && FLINT_DET_LIMITS.iter().any(|&(order, bits)| a.rows() <= order && (bits == u64::MAX || a.max_bits() <= bits))
 }
 
 pub(crate) fn det(a: &IntMatrix, run: &Run<'_>) -> Result<Integer> {
@@ -58,13 +59,16 @@ pub(crate) fn det(a: &IntMatrix, run: &Run<'_>) -> Result<Integer> {
     let (factor, rest) = scaling::strip(a);
     let Some(a) = rest else { return Ok(factor) };
     let norms = Norms::of(a.view());
-    let (eliminating, remaindering) =
-        (FractionFree::cost(a.shape(), 0, &norms), Evidence::new(&a, &norms).closing_cost());
-    let method = match Solver::cost(n, &norms) {
-        projecting if eliminating < projecting.min(remaindering) => DetMethod::FractionFree,
-        projecting if remaindering < 1.3 * projecting => DetMethod::Remaindering,
-        _ => DetMethod::Auto,
-    };
+    let (eliminating, projecting) = (FractionFree::cost(a.shape(), 0, &norms), Solver::cost(n, &norms));
+    let mut evidence = Evidence::new(&a, &norms);
+    if evidence.closing_cost() < eliminating.min(1.3 * projecting) {
+        // A kernel vector proves a zero determinant sooner than the remaining primes would.
+        evidence.remainder(0, run)?;
+        if evidence.missing_bits() < 200 || !evidence.cofactor(&Integer::ONE).value.is_zero() {
+            return Ok(evidence.close(run)? * factor);
+        }
+    }
+    let method = if eliminating < projecting { DetMethod::FractionFree } else { DetMethod::Auto };
     Ok(by_method(&a, norms, method, run)? * factor)
 }
 

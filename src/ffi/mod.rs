@@ -13,6 +13,8 @@ pub(crate) mod lll;
 mod number_theory;
 mod pages;
 pub(crate) mod polynomial;
+#[cfg(test)]
+mod tests;
 mod view;
 
 pub(crate) use bounded_rows::BoundedRows;

@@ -142,24 +142,34 @@ impl Basis {
         powers
     }
 
-    /// Multiplies the digits by the powers of their base, by Horner's rule over slices of `DEPTH` digits.
-    fn reduce_block(&self, parts: &[&[Integer]], mut out: ViewMut<'_, f64>) {
-        let (mut floats, mut at) = ([0.0; CONVERSION_BLOCK], 0);
-        let short = parts.iter().all(|part| {
-            at += part.len();
-            digits::to_floats(part, &mut floats[at - part.len()..at])
-        });
-        if short {
-            for (ring, row) in self.rings.iter().zip(out.into_rows()) {
-                row.copy_from_slice(&floats[..at]);
-                ring.reduce_all(row);
+    /// Short entries are reduced as they are, so that a few long ones do not slow the whole block.
+    fn reduce_block(&self, parts: &[&[Integer]], out: ViewMut<'_, f64>) {
+        let (mut floats, mut long, mut at) = ([0.0; CONVERSION_BLOCK], Vec::new(), 0);
+        for part in parts {
+            if !digits::to_floats(part, &mut floats[at..at + part.len()]) {
+                long.extend((at..).zip(*part).filter(|(_, x)| x.word().unsigned_abs() >= 1 << 51));
             }
-            return;
+            at += part.len();
         }
-        let (entries, powers) = (
-            parts.iter().copied().flatten().collect::<Vec<_>>(),
-            self.powers.get_or_init(|| self.digit_powers()).view(),
-        );
+        if 4 * long.len() > at {
+            return self.reduce_long(&parts.iter().copied().flatten().collect::<Vec<_>>(), out);
+        }
+        let (places, entries): (Vec<usize>, Vec<&Integer>) = long.into_iter().unzip();
+        let mut residues = Grid::zeros(self.len(), entries.len());
+        if !entries.is_empty() {
+            self.reduce_long(&entries, residues.view_mut());
+        }
+        for (i, (ring, row)) in self.rings.iter().zip(out.into_rows()).enumerate() {
+            row.copy_from_slice(&floats[..at]);
+            places.iter().zip(residues.row(i)).for_each(|(&place, &residue)| row[place] = residue);
+            ring.reduce_all(row);
+        }
+    }
+
+    /// Multiplies the digits by the powers of their base, by Horner's rule over slices of `DEPTH` digits.
+    /// `out` starts as zeros.
+    fn reduce_long(&self, entries: &[&Integer], mut out: ViewMut<'_, f64>) {
+        let powers = self.powers.get_or_init(|| self.digit_powers()).view();
         let places = entries.iter().map(|x| x.bits()).max().unwrap_or(0).div_ceil(DIGIT_BITS.into()) as usize;
         let mut slice = Grid::zeros(entries.len(), places.min(DEPTH));
         for first in (0..places).step_by(DEPTH).rev() {

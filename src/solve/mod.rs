@@ -20,6 +20,7 @@ use crate::context::{Options, Outcome, Run, SolveMethod};
 use crate::error::{Error, Result, square_order};
 use crate::ffi::IntMatrix;
 use crate::matrix::{Norms, RationalMatrix};
+use crate::tuning::FRACTION_FREE_ORDER;
 
 impl IntMatrix {
     /// The `X` with `A·X = B`, for a square nonsingular `A`. [`solve_rational`](Self::solve_rational) takes any `A`.
@@ -70,17 +71,20 @@ pub(crate) fn solve(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Ratio
     if b.rows() != n {
         return Err(Error::ShapeMismatch { operation: "solve", left: a.shape(), right: b.shape() });
     }
-    let norms = Norms::of(a.view());
-    let lifting_cost = Solver::cost(n, &norms) + b.cols() as f64 * Solver::column_cost(n, &norms);
-    let fraction_free = match run.options.solve_method {
-        SolveMethod::Auto => FractionFree::cost(a.shape(), b.cols(), &norms) < lifting_cost,
-        method => method == SolveMethod::FractionFree,
+    // The norms, if it is to be lifted.
+    let norms = match run.options.solve_method {
+        SolveMethod::Auto => (n > FRACTION_FREE_ORDER).then(|| Norms::of(a.view())).filter(|norms| {
+            Solver::cost(n, norms) + b.cols() as f64 * Solver::column_cost(n, norms)
+                < FractionFree::cost(a.shape(), b.cols(), norms)
+        }),
+        method => (n > 0 && method != SolveMethod::FractionFree).then(|| Norms::of(a.view())),
     };
-    let solution = if fraction_free || n == 0 {
-        let _step = run.step("fraction-free elimination");
-        FractionFree::solve(a, b, run)?
-    } else {
-        Solver::new(a, &norms, run)?.map(|solver| solver.solve(a, b, run)).transpose()?
+    let solution = match norms {
+        Some(norms) => Solver::new(a, &norms, run)?.map(|solver| solver.solve(a, b, run)).transpose()?,
+        None => {
+            let _step = run.step("fraction-free elimination");
+            FractionFree::solve(a, b, run)?
+        }
     };
     solution.ok_or(Error::Singular { order: n })
 }

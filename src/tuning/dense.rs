@@ -73,9 +73,11 @@ pub(crate) const SMOOTH_BOUND: u64 = 1 << 13;
 /// Small factors are packed into moduli up to this size, at which products still reduce only every 128 terms.
 pub(crate) const WORD_MODULUS: u64 = 1 << 24;
 
-/// FLINT's determinant serves up to this order, and this many words of input.
-pub(crate) const FLINT_DET_ORDER: usize = 8;
-pub(crate) const FLINT_DET_WORDS: usize = 1 << 14;
+/// FLINT's determinant serves a matrix within one of these limits on the order and on the length of the entries.
+pub(crate) const FLINT_DET_LIMITS: [(usize, u64); 3] = [(3, u64::MAX), (8, 2000), (16, 30)];
+
+/// Up to this order a system goes to fraction-free elimination without an estimate, which would cost as much.
+pub(crate) const FRACTION_FREE_ORDER: usize = 8;
 
 /// A tall matrix first keeps this many combinations of its dependent rows. They miss a factor 2 once in 2¹⁶ times.
 pub(crate) const TALL_EXTRA_ROWS: usize = 16;
