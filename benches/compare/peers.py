@@ -1,0 +1,114 @@
+"""Builds the other systems' drivers, and runs one program on one input."""
+
+import json
+import os
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+HERE = Path(__file__).parent
+ONE_THREAD = {**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+OPERATIONS = {"FLINT": ("det", "hnf", "snf", "solve"), "LinBox": ("det", "snf"), "PARI": ("det", "hnf", "snf", "solve")}
+
+# PARI's Hermite form is by columns and mirrored, so its first pivot is our last.
+PARI_CALLS = {
+    "det": ("", "matdet(A)"),
+    "hnf": ("A = Mat(Vecrev(Vec(A)))~;", "mathnf(A)[1, 1]"),
+    "snf": ("", "matsnf(A)[1]"),
+    "solve": ("", "denominator(matsolve(A, B))"),
+}
+
+
+@dataclass
+class Timing:
+    seconds: float
+    megabytes: float
+    #: The determinant, the last pivot, the largest invariant factor or the denominator.
+    mark: str
+
+
+def output(*command: str | Path) -> str:
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout.strip()
+
+
+def run(command: list[str | Path], limit: float) -> tuple[float, float, str] | None:
+    """The seconds, the peak megabytes and the output; None if it fails or passes the limit."""
+    with tempfile.TemporaryFile("w+") as out:
+        start = time.perf_counter()
+        done = subprocess.run(["/usr/bin/time", "-f", "%M", "timeout", str(limit), *command], env=ONE_THREAD,
+                              stdin=subprocess.DEVNULL, stdout=out, stderr=subprocess.PIPE, text=True)
+        seconds = time.perf_counter() - start
+        out.seek(0)
+        return None if done.returncode else (seconds, int(done.stderr.split()[-1]) / 1000, out.read())
+
+
+class Programs:
+    def __init__(self, target: Path) -> None:
+        self.tool = target / "release/unimod"
+        self.folder = target / "compare"
+        self.folder.mkdir(exist_ok=True)
+        self.flint, gmp = (
+            max(target.glob(f"release/build/{crate}-*/out/lib/{library}"), key=os.path.getmtime).parents[1]
+            for crate, library in (("flint3-sys", "libflint.a"), ("gmp-mpfr-sys", "libgmp.a"))
+        )
+        if not (self.folder / "FLINT").exists():
+            # The crate builds FLINT without BLAS. Its products are compiled again with it, and linked first.
+            source = self.flint / "flint/src"
+            products = [source / f"{kind}_mat/{name}.c" for kind in ("nmod", "fmpz") for name in ("mul", "mul_blas")]
+            output("cc", "-O3", "-march=native", "-DFLINT_USES_BLAS=1", f"-I{source}", f"-I{self.flint}/include",
+                   f"-I{gmp}/include", HERE / "flint.c", *products, self.flint / "lib/libflint.a", gmp / "lib/libmpfr.a",
+                   gmp / "lib/libgmp.a", "-Wl,-z,muldefs", "-lopenblas", "-lm", "-pthread", "-o", self.folder / "FLINT")
+        if not (self.folder / "LinBox").exists():
+            # Debian's list also names its own FLINT, fplll and BLAS, which this driver does not use.
+            flags = output("pkg-config", "--libs", "linbox").split()
+            flags = [flag for flag in flags if flag not in ("-lflint", "-lfplll", "-lblas", "-llapack")]
+            output("c++", "-O2", "-march=native", "-DDISABLE_COMMENTATOR", HERE / "linbox.cpp", *flags, "-lopenblas",
+                   "-o", self.folder / "LinBox")
+
+    def versions(self) -> str:
+        flint = (self.flint / "flint/VERSION").read_text().strip()
+        linbox, pari = output("pkg-config", "--modversion", "linbox"), output("gp", "--version-short")
+        blas = output("pkg-config", "--modversion", "openblas")
+        return f"{output(self.tool, '--version')}, FLINT {flint}, LinBox {linbox}, PARI {pari}, OpenBLAS {blas}"
+
+    def matrix(self, family: str, syntax: str) -> Path:
+        path = self.folder / f"{family.replace(' ', '-')}.{syntax}"
+        if not path.exists():
+            output(self.tool, "generate", *family.split(), "--to", syntax, "-o", path)
+        return path
+
+    def ours(self, operation: str, families: list[str], threads: int) -> Timing:
+        """The whole process, reading and printing included: the best of up to three runs."""
+        files = [self.matrix(family, "mtx") for family in families]
+        runs: list[tuple[float, float, str]] = []
+        while len(runs) < 3 and sum(seconds for seconds, _, _ in runs) < 2:
+            done = run([self.tool, operation, "--json", "--threads", str(threads), *files], 3600)
+            if done is None:
+                raise RuntimeError(f"unimod failed on {families}")
+            runs.append(done)
+        seconds, megabytes, text = min(runs)
+        result = json.loads(text)
+        if result["guarantee"] != "certified":
+            raise RuntimeError(f"no certificate for {families}")
+        if operation == "hnf":
+            return Timing(seconds, megabytes, result["hermite"][-1][-1])
+        if operation == "snf":
+            return Timing(seconds, megabytes, result["invariant_factors"][-1]["value"])
+        return Timing(seconds, megabytes, result["determinant" if operation == "det" else "denominator"])
+
+    def theirs(self, peer: str, operation: str, families: list[str], limit: float) -> Timing | None:
+        """The computation alone, once."""
+        command: list[str | Path]
+        if peer == "PARI":
+            reads = "".join(f'{name} = read("{self.matrix(family, "pari")}");' for name, family in zip("AB", families))
+            prepare, call = PARI_CALLS[operation]
+            script = self.folder / "job.gp"
+            script.write_text(f"{reads}{prepare} t = getwalltime(); r = {call}; print((getwalltime() - t) / 1000.); print(r)\n")
+            command = ["gp", "-q", "-f", "-s", "400M", "-D", "parisizemax=8G", "-D", "nbthreads=1", script]
+        else:
+            command = [self.folder / peer, operation, *(self.matrix(family, "flint") for family in families)]
+        done = run(command, limit)
+        lines = done[2].splitlines() if done else []
+        return Timing(float(lines[0].replace(" ", "")), done[1], lines[1]) if done and len(lines) == 2 else None
