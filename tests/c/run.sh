@@ -16,5 +16,6 @@ done
 # Valgrind does not follow rounding modes, and is slow on large input, so the other two run without it.
 for test in swap arrays; do
     echo "$test, under valgrind"
-    OPENBLAS_NUM_THREADS=1 valgrind --quiet --error-exitcode=1 --leak-check=full "$work/$test" small
+    OPENBLAS_NUM_THREADS=1 valgrind --quiet --error-exitcode=1 --leak-check=full \
+        --suppressions=tests/c/valgrind.supp "$work/$test" small
 done
