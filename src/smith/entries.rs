@@ -10,6 +10,12 @@ pub(crate) trait Entries: Sync {
     /// The stored entries of a row, with their columns, ascending. Some may be zero.
     fn stored(&self, row: usize) -> impl Iterator<Item = (usize, &Integer)>;
 
+    /// Visits each stored entry of a row together with the element of `vector` in its column.
+    #[inline(always)]
+    fn zip_row<T>(&self, row: usize, vector: &mut [T], mut visit: impl FnMut(&Integer, &mut T)) {
+        self.stored(row).for_each(|(j, x)| visit(x, &mut vector[j]));
+    }
+
     /// The entry at a place in range, unless it is a zero that is not stored.
     fn at(&self, row: usize, col: usize) -> Option<&Integer>;
 
@@ -36,6 +42,13 @@ impl Entries for IntMatrix {
     #[inline]
     fn stored(&self, row: usize) -> impl Iterator<Item = (usize, &Integer)> {
         self.row(row).iter().enumerate()
+    }
+
+    #[inline(always)]
+    fn zip_row<T>(&self, row: usize, vector: &mut [T], mut visit: impl FnMut(&Integer, &mut T)) {
+        for (x, element) in self.row(row).iter().zip(vector) {
+            visit(x, element);
+        }
     }
 
     fn at(&self, row: usize, col: usize) -> Option<&Integer> {

@@ -31,9 +31,12 @@ pub(super) fn part_at(n: &Integer, primes: &Integer) -> Integer {
 /// Coprime numbers above 1 whose product is the positive `modulus`, for a matrix of this shape: the smooth part
 /// as prime powers packed into words, and the rough part whole.
 pub(super) fn coprime_parts(modulus: &Integer, shape: (usize, usize)) -> Vec<Integer> {
+    if *modulus <= PACKED_MODULUS {
+        return (!modulus.is_one()).then(|| modulus.clone()).into_iter().collect();
+    }
     let (mut rough, mut powers, bound) = (modulus.clone(), Vec::new(), trial_bound(shape));
     for &p in SMALL_PRIMES.iter().take_while(|&&p| p < bound) {
-        if rough.is_one() || (powers.is_empty() && rough <= PACKED_MODULUS) {
+        if rough.is_one() {
             break;
         }
         if rough.mod_word(p.into()) == 0 {

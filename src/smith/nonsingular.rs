@@ -7,6 +7,7 @@
 use super::certificate::{Candidate, complete, product_of};
 use super::iliopoulos::{self, factors_modulo};
 use super::largest::likely_orders;
+use crate::certify::Residue;
 use crate::context::{Run, SmithMethod};
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
@@ -22,6 +23,7 @@ pub(super) fn invariant_factors(a: &IntMatrix, run: &Run<'_>) -> Result<Option<V
     }
     let norms = Norms::of(a.view());
     let bit_cost = Solver::column_cost(a.rows(), &norms) / norms.hadamard_bits().max(1) as f64;
+    let deflating = 2.0 * Solver::cost(a.rows(), &norms) + Residue::cost(a.rows(), &norms, norms.row_sum_bits);
     let Some(mut deflation) = Deflation::new(a, norms, Strategy::Full, run)? else { return Ok(None) };
 
     let (largest, modulus) = project(&mut deflation, a.rows(), bit_cost, run)?;
@@ -33,7 +35,9 @@ pub(super) fn invariant_factors(a: &IntMatrix, run: &Run<'_>) -> Result<Option<V
     if evidence.tightening_cost().is_some_and(|cost| cost < evidence.closing_cost()) {
         evidence.tighten(run)?;
     }
-    let determinant = deflation.determinant(run)?;
+    // The loop would find the same divisor again, which pays only if the bound is far above it.
+    let determinant =
+        if evidence.closing_cost() < deflating { evidence.close(run) } else { deflation.determinant(run) }?;
     drop(deflation);
     complete(a, Candidate::Divisors(divisors), &determinant.abs(), run).map(Some)
 }

@@ -1,11 +1,12 @@
 //! The Smith form of a sparse matrix: exact unit pivots, and then each connected part of the core on its own.
 
-use super::{SmithForm, diagonal, local, sparse_local};
+use super::{SmithForm, diagonal, local, sparse_local, valence};
 use crate::context::{Options, Outcome, Run, SmithMethod, Transforms};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::ffi::Integer;
 use crate::matrix::SparseMatrix;
 use crate::matrix::elimination::{Goal, Reduction};
+use crate::tuning::smith::{VALENCE_FILL, valence_degree};
 
 impl SparseMatrix {
     /// The Smith form, of a matrix of any shape and rank.
@@ -24,7 +25,9 @@ impl SparseMatrix {
     pub fn smith_form_with(&self, options: &Options) -> Result<Outcome<SmithForm>> {
         Run::execute(options, self.words(), |run| {
             let factors = match (options.transforms, options.smith_method) {
-                (Transforms::None, SmithMethod::Auto) => invariant_factors(self, run)?,
+                (Transforms::None, SmithMethod::Auto) => {
+                    by_valence(self, run)?.map_or_else(|| invariant_factors(self, run), Ok)?
+                }
                 (Transforms::None, _) => super::invariant_factors(&self.clone().compacted().0.densified(run)?, run)?,
                 _ => return super::smith(&self.densified(run)?, run),
             };
@@ -49,6 +52,19 @@ impl SparseMatrix {
             local::check_prime(p)?;
             Ok(SmithForm::new(self.rows(), sparse_local::invariant_factors(self, p, run)?))
         })
+    }
+}
+
+/// The nonzero invariant factors by the valence, if that suits. Pivots would hide the few singular values of a design,
+/// and one that is connected and has full lines soon fills in.
+fn by_valence(a: &SparseMatrix, run: &Run<'_>) -> Result<Option<Vec<Integer>>> {
+    let full = a.nonzeros() >= VALENCE_FILL * a.rows().max(a.cols()) && (0..a.rows()).all(|i| !a.row(i).0.is_empty());
+    if !full || components(a).len() != 1 {
+        return Ok(None);
+    }
+    match valence::invariant_factors(a, valence_degree(a.shape()), run) {
+        Err(Error::MemoryLimit { .. }) => Ok(None),
+        other => other,
     }
 }
 

@@ -16,7 +16,11 @@ use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::Grid;
 use crate::modular::triangular::strips;
 use crate::modular::{FloatRing, Pluq, multiply, multiply_views};
+use crate::simd::vectorized;
 use crate::solve::solve;
+
+/// The degree is guessed modulo this.
+const PROBE_PRIME: i32 = 65_521;
 
 /// The nonzero invariant factors, ascending. `None`, after little work, if `G` seems to have more than `most_degree`
 /// nonzero eigenvalues, or if its entries could pass 52 bits.
@@ -39,25 +43,35 @@ pub(crate) fn invariant_factors(a: &impl Entries, most_degree: usize, run: &Run<
 
 /// The number of distinct nonzero eigenvalues that Krylov vectors show modulo a prime, if it is from 1 to `most`.
 fn likely_degree(a: &impl Entries, symmetric: bool, most: usize, run: &Run<'_>) -> Result<Option<usize>> {
-    // The bound on the entries keeps sums of their products with 16-bit residues within 58 bits.
-    const PRIME: i64 = 65_521;
-    let (_step, (rows, cols), mut rng) = (run.step("degree of the minimal polynomial"), a.shape(), run.rng());
-    let (ring, word) = (FloatRing::new(PRIME as u32), |x: &Integer| x.small().unwrap_or_default());
-    run.reserve(8.0 * cols as f64 * (most + 3) as f64)?;
-    let mut vector: Vec<i64> = (0..cols).map(|_| rng.random_range(0..PRIME)).collect();
-    let mut krylov = Grid::zeros(most + 1, cols);
+    let (_step, cols, mut rng) = (run.step("degree of the minimal polynomial"), a.shape().1, run.rng());
+    run.reserve(16.0 * cols as f64 * (most + 2) as f64)?;
+    let mut vector: Vec<i32> = (0..cols).map(|_| rng.random_range(0..PROBE_PRIME)).collect();
+    let (ring, mut krylov) = (FloatRing::new(PROBE_PRIME as u32), Grid::zeros(most + 1, cols));
     for residues in krylov.view_mut().into_rows() {
-        let mut next = vec![0; cols];
-        for i in 0..rows {
-            let dot = a.stored(i).map(|(j, x)| word(x) * vector[j]).sum::<i64>() % PRIME;
-            if symmetric { next[i] = dot } else { a.stored(i).for_each(|(j, x)| next[j] += word(x) * dot) }
-        }
-        vector = next.into_iter().map(|sum| sum % PRIME).collect();
-        residues.iter_mut().zip(&vector).for_each(|(residue, &x)| *residue = ring.reduce(x as f64));
+        vector = apply(a, symmetric, vector);
+        residues.iter_mut().zip(&vector).for_each(|(residue, &x)| *residue = ring.reduce(x.into()));
         run.checkpoint()?;
     }
     Ok(Some(Pluq::new(&ring, Grid::transposed(krylov.view()), run)?.rank())
         .filter(|degree| (1..=most).contains(degree)))
+}
+
+/// `A·vector` if `A` is symmetric and else `Aᵀ·A·vector`, modulo the prime. The bound on the entries keeps them within
+/// 26 bits, and the sums within 58.
+fn apply(a: &impl Entries, symmetric: bool, mut vector: Vec<i32>) -> Vec<i32> {
+    let term = |x: &Integer, y: i32| i64::from(x.small().unwrap_or_default() as i32) * i64::from(y);
+    let (reduce, mut sums) = (|sum: i64| (sum % i64::from(PROBE_PRIME)) as i32, vec![0; vector.len()]);
+    vectorized(
+        #[inline(always)]
+        || {
+            for i in 0..a.shape().0 {
+                let mut dot = 0;
+                a.zip_row(i, &mut vector, |x, y| dot += term(x, *y));
+                if symmetric { sums[i] = dot } else { a.zip_row(i, &mut sums, |x, sum| *sum += term(x, reduce(dot))) }
+            }
+        },
+    );
+    sums.into_iter().map(reduce).collect()
 }
 
 /// The coefficients, constant first and without the leading 1, of the minimal polynomial of a random vector under `g`,

@@ -57,6 +57,9 @@ pub(crate) fn valence_degree((rows, cols): (usize, usize)) -> usize {
 /// The same when the valence method is forced.
 pub(crate) const VALENCE_FORCED_DEGREE: usize = 32;
 
+/// A sparse matrix tries the valence if its rows and its columns have at least this many entries on average.
+pub(crate) const VALENCE_FILL: usize = 8;
+
 /// One term of a sparse Gram product.
 pub(crate) const SPARSE_GRAM_TERM: f64 = 2.0;
 
