@@ -24,6 +24,7 @@ mod tests;
 mod transforms;
 mod two_adic;
 pub(crate) mod valence;
+mod words;
 
 pub use form::{AbelianGroup, SmithForm};
 
@@ -47,7 +48,12 @@ impl IntMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn smith_form(&self) -> Result<SmithForm> {
-        self.smith_form_with(&Options::new()).map(Outcome::into_value)
+        let options = Options::new();
+        // Setting up a run would take longer than a tiny matrix does.
+        if let Some(diagonal) = words::diagonalize(self) {
+            return Ok(SmithForm::new(self.rows(), diagonal::invariant_factors(diagonal, &Run::new(&options))?));
+        }
+        self.smith_form_with(&options).map(Outcome::into_value)
     }
 
     /// [`smith_form`](Self::smith_form) with options, which can ask for the transforms or force a method.
@@ -92,7 +98,7 @@ pub(crate) fn local_smith(a: &IntMatrix, p: &Integer, run: &Run<'_>) -> Result<S
 pub(crate) fn invariant_factors(a: &IntMatrix, run: &Run<'_>) -> Result<Vec<Integer>> {
     let most_degree = match run.options.smith_method {
         SmithMethod::Auto => return automatic(a, run),
-        SmithMethod::KannanBachem => return minors::invariant_factors(a, run),
+        SmithMethod::KannanBachem => return kannan_bachem::invariant_factors(a, run),
         SmithMethod::Iliopoulos => return deficient::modulo_a_minor(a, run),
         SmithMethod::Search => return search::invariant_factors(a, run),
         SmithMethod::Projection => 0,
@@ -104,11 +110,11 @@ pub(crate) fn invariant_factors(a: &IntMatrix, run: &Run<'_>) -> Result<Vec<Inte
 
 fn automatic(a: &IntMatrix, run: &Run<'_>) -> Result<Vec<Integer>> {
     let order = a.rows().min(a.cols());
+    if let Some(diagonal) = words::diagonalize(a).or_else(|| diagonal::of_monomial(a)) {
+        return diagonal::invariant_factors(diagonal, run);
+    }
     if order <= MINORS_ORDER {
         return minors::invariant_factors(a, run);
-    }
-    if let Some(diagonal) = diagonal::of_monomial(a) {
-        return diagonal::invariant_factors(diagonal, run);
     }
     let content = Integer::ZERO.gcd_with_all(a.entries());
     if !content.is_one() {

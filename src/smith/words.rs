@@ -1,0 +1,56 @@
+//! A tiny matrix with short entries, made diagonal by Euclid's algorithm in machine words (Smith, 1861).
+
+use crate::ffi::{IntMatrix, Integer};
+use crate::tuning::smith::{WORDS_ENTRIES, WORDS_MINOR_BITS};
+
+/// The nonzero diagonal of an equivalent diagonal matrix, or `None` if `a` is too large or a word overflows.
+pub(super) fn diagonalize(a: &IntMatrix) -> Option<Vec<Integer>> {
+    let ((rows, cols), mut storage) = (a.shape(), [0i64; WORDS_ENTRIES]);
+    let entries = storage.get_mut(..rows * cols).filter(|entries| !entries.is_empty())?;
+    if rows.min(cols) as u64 * a.max_bits() > WORDS_MINOR_BITS {
+        return None;
+    }
+    a.entries().zip(&mut *entries).try_for_each(|(x, word)| x.small().map(|value| *word = value))?;
+    let mut diagonal = Vec::with_capacity(rows.min(cols));
+    // The least entry is the pivot. Each round splits it off, or leaves a remainder that is less.
+    while let Some(at) = (0..entries.len()).filter(|&at| entries[at] != 0).min_by_key(|&at| entries[at].unsigned_abs())
+    {
+        let (top, col, pivot, mut alone) = (at - at % cols, at % cols, entries[at], true);
+        for start in (0..rows).map(|i| i * cols).filter(|&start| start != top) {
+            let quotient = entries[start + col].checked_div(pivot)?;
+            for j in 0..if quotient == 0 { 0 } else { cols } {
+                entries[start + j] = entries[start + j].checked_sub(quotient.checked_mul(entries[top + j])?)?;
+            }
+            alone &= entries[start + col] == 0;
+        }
+        if alone {
+            // Column operations now change no other row.
+            let row = &mut entries[top..top + cols];
+            row.iter_mut().try_for_each(|x| x.checked_rem(pivot).map(|rest| *x = rest))?;
+            if row.iter().all(|&x| x == 0) { diagonal.push(pivot.into()) } else { row[col] = pivot }
+        }
+    }
+    Some(diagonal)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ffi::flint;
+    use crate::smith::diagonal::invariant_factors;
+    use crate::testing::{low_rank, random_matrix, rng, with_run};
+
+    #[test]
+    fn agrees_with_flint_or_declines() {
+        let (rng, mut done) = (&mut rng(1), 0);
+        for (rows, cols, bits) in (0..600).map(|k| (1 + k % 8, 1 + k / 8 % 8, 1 + k as u64 % 13)) {
+            for a in [random_matrix(rows, cols, bits, rng), low_rank(rows, cols, 3, bits, rng)] {
+                if let Some(diagonal) = diagonalize(&a) {
+                    assert_eq!(with_run(|run| invariant_factors(diagonal, run)), flint::snf(&a));
+                    done += 1;
+                }
+            }
+        }
+        assert!(done > 600 && diagonalize(&random_matrix(2, 2, 64, rng)).is_none());
+    }
+}
