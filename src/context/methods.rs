@@ -99,9 +99,10 @@ methods! {
 methods! {
     /// How to compute a Smith form.
     SmithMethod {
-        /// Wan's engineered algorithm: local forms for the smooth part, elimination or search for the rough.
+        /// Wan's engineered algorithm: local forms for the smooth part, elimination for the rough.
         Engineered = "engineered",
-        /// Local forms at the primes of the valence (Dumas, Saunders and Villard).
+        /// Local forms at the primes of the valence (Dumas, Saunders and Villard). Past 32 distinct nonzero singular
+        /// values, or entries of about 20 bits, it gives way to projections.
         Valence = "valence",
         /// Wide projections, for many large invariant factors.
         Projection = "projection",

@@ -1,4 +1,7 @@
 //! Thresholds and costs of the Smith form.
+//!
+//! They are estimates from operation counts and the measured costs of the dense algorithms. No crossover here has
+//! been fitted to timings of its own.
 
 use super::{GEMM_TERM, big_product};
 
@@ -53,7 +56,8 @@ pub(crate) const MINORS_LARGEST_ORDER: usize = 64;
 /// In between, they are taken while they cost less than this many first projections.
 pub(crate) const MINORS_ADVANTAGE: f64 = 2.0;
 
-/// The most nonzero eigenvalues for which the valence is tried.
+/// The most nonzero eigenvalues for which the valence is tried. Each costs a product in the proof, and two passes
+/// over the matrix in a probe that usually fails.
 pub(crate) fn valence_degree((rows, cols): (usize, usize)) -> usize {
     if rows.min(cols) < 100 { 0 } else { 4 }
 }
