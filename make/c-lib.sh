@@ -24,9 +24,9 @@ if [ $# -eq 0 ]; then
     cp -R "$flint/include/flint" "$gmp"/include/{gmp,mpfr,mpc}.h include
     cp "$gmp"/lib/lib{gmp,mpfr,mpc}.a .
     strip --strip-debug -o libflint.a "$flint/lib/libflint.a"
-    libraries=(-Wl,--whole-archive libflint.a libmpc.a libmpfr.a libgmp.a -Wl,--no-whole-archive)
+    libraries=(-Wl,--whole-archive libflint.a libmpc.a libmpfr.a libgmp.a -Wl,--no-whole-archive libunimod.a)
 else
-    read -ra libraries <<< "$(pkg-config --libs flint gmp)"
+    read -ra libraries <<< "libunimod.a $(pkg-config --libs flint gmp)"
 fi
 
 # The Rust code exports the functions of the header and nothing else. Its threads outlive a dlclose, so it stays loaded.
@@ -35,7 +35,7 @@ echo '{ local: _R*; _ZN*; rust_*; __rust*; unimod_shim_*; };' > exports.map
 read -ra blas <<< "$(pkg-config --libs openblas)"
 cc -shared -o libunimod.so -Wl,-soname,libunimod.so.0,--version-script=exports.map,--gc-sections,--strip-debug \
     -Wl,-z,nodelete,-z,defs,-z,noexecstack "${exported[@]/#/-Wl,--require-defined=}" \
-    "${libraries[@]}" libunimod.a "${blas[@]}" -lm -lpthread -ldl
+    "${libraries[@]}" "${blas[@]}" -lm -lpthread -ldl
 
 # Rust's archive already holds GMP, MPFR and MPC.
 if [ $# -eq 0 ]; then

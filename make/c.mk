@@ -3,6 +3,10 @@ PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 # SYSTEM_LIBS=1 links the host's FLINT, GMP and MPFR instead of the bundled ones.
 SYSTEM_FEATURES = $(if $(SYSTEM_LIBS),--features system-libs)
+ifdef SYSTEM_LIBS
+# gmp-mpfr-sys would take the "cc -fPIC" of .cargo/config.toml for the name of a program.
+export CC
+endif
 PACKAGES += valgrind cbindgen-web
 
 C_BUILD = $(abspath $(TARGET))/c$(if $(SYSTEM_LIBS),-system)
@@ -39,9 +43,9 @@ header: test-setup
 header-check: test-setup
 	$(CBINDGEN) | diff -u include/unimod.h -
 
-# The two below take minutes.
+# The two below take minutes. Each has its own target folder, since its environment would make cargo rebuild ours.
 system-libs-test: test-setup c-lib
-	MAKE="$(MAKE)" tests/c/system-libs.sh "$(C_BUILD)"
+	MAKE="$(MAKE)" CARGO_TARGET_DIR="$(abspath $(TARGET))/system-libs" tests/c/system-libs.sh "$(C_BUILD)"
 
 outside-test: setup
 	tests/outside.sh "$(abspath $(TARGET))/outside"

@@ -74,6 +74,18 @@ pub(super) unsafe fn deliver(place: *mut *mut unimod_matrix, matrix: impl Into<u
     }
 }
 
+/// It is not inlined, or the compiler reads the fields of an absent matrix ahead of the test, and valgrind objects.
+///
+/// # Safety
+/// As for [`deliver`].
+#[inline(never)]
+unsafe fn deliver_copy(place: *mut *mut unimod_matrix, matrix: Option<&IntMatrix>) {
+    if let Some(matrix) = matrix.filter(|_| !place.is_null()) {
+        // SAFETY: the caller's promise.
+        unsafe { deliver(place, matrix.clone()) }
+    }
+}
+
 fn column(entries: Vec<Integer>) -> IntMatrix {
     IntMatrix::from_storage(entries.len(), 1, entries)
 }
@@ -167,11 +179,8 @@ pub unsafe extern "C" fn unimod_matrix_snf(
         let options = options::read(options, !u.is_null() || !v.is_null());
         let form = value(either!(input(a, "a")?, |a| a.smith_form_with(&options)))?;
         deliver(factors, column(form.factors().cloned().collect()));
-        for (place, transform) in
-            [(u, form.left()), (v, form.right())].into_iter().filter(|(place, _)| !place.is_null())
-        {
-            deliver(place, transform.cloned().unwrap_or_default());
-        }
+        deliver_copy(u, form.left());
+        deliver_copy(v, form.right());
         Ok(())
     })
 }

@@ -111,6 +111,12 @@ impl Reader {
     }
 
     /// Reads a matrix, into the storage that suits its density. The input needs no buffer.
+    ///
+    /// ```
+    /// let parsed = unimod::io::Reader::new().read("2 2 M\n1 2 5\n0 0 0\n".as_bytes())?;
+    /// assert_eq!(parsed.into_value().into_dense()?.to_string(), "0 5\n0 0");
+    /// # Ok::<(), unimod::Error>(())
+    /// ```
     pub fn read(&self, mut input: impl Read) -> Result<Parsed<Matrix>> {
         self.scan(&mut input, |scanner| matrix(scanner)?.by_density(scanner.run.options))
     }
@@ -121,6 +127,12 @@ impl Reader {
     }
 
     /// Reads the facets of a simplicial complex: a bracketed list of lists of vertices, or a facet a line.
+    ///
+    /// ```
+    /// let circle = unimod::io::Reader::new().read_facets("[[1, 2], [2, 3], [1, 3]]".as_bytes())?;
+    /// assert_eq!(unimod::homology(circle.value())?.groups()[1].rank(), 1);
+    /// # Ok::<(), unimod::Error>(())
+    /// ```
     pub fn read_facets(&self, mut input: impl Read) -> Result<Parsed<Vec<Vec<usize>>>> {
         self.scan(&mut input, facets)
     }

@@ -64,6 +64,15 @@ impl Writer {
     }
 
     /// Writes a sparse matrix. A format that has no indices gets every zero.
+    ///
+    /// ```
+    /// use unimod::io::{Format, Writer};
+    ///
+    /// let (a, mut text) = (unimod::SparseMatrix::from_triples(2, 2, [(0, 1, 5)])?, Vec::new());
+    /// Writer::new(Format::Sms).write_sparse(&a, &mut text)?;
+    /// assert_eq!(text, b"2 2 M\n1 2 5\n0 0 0\n");
+    /// # Ok::<(), unimod::Error>(())
+    /// ```
     pub fn write_sparse(&self, a: &SparseMatrix, mut out: impl Write) -> Result<()> {
         static ZERO: Integer = Integer::ZERO;
         let mut lines = Lines { out: &mut out, options: &self.options, words: a.words() };
