@@ -16,7 +16,7 @@ const TRIAL_BITS: i32 = 24;
 
 /// A square matrix with no empty row, in floating point, with the iteration that suits it.
 pub(super) struct Iteration {
-    /// The matrix over `2^exponent`.
+    /// The matrix over `2^exponent`, where the exponent is 0 for entries of a word.
     pub(super) matrix: Tiled,
     exponent: i64,
     /// The reciprocal of the sum of the magnitudes in each row. Residuals are measured by these.
@@ -83,11 +83,6 @@ impl Iteration {
     pub(super) fn on(&self, a: &SparseMatrix) -> Option<Self> {
         let mut other = Self { steps: self.steps, ..Self::new(a)? };
         other.switch(a, self.kind, self.conjugate).then_some(other)
-    }
-
-    /// Whether the matrix is held as it is, and not scaled down.
-    pub(super) fn is_unscaled(&self) -> bool {
-        self.exponent == 0
     }
 
     /// An entry of a right-hand side, on the scale of the matrix.

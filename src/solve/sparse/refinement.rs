@@ -5,10 +5,14 @@ use super::krylov::Iteration;
 use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::Integer;
+use crate::simd::nearest;
 
 /// A step gains at most this many bits, and refinement counts as stalled below the least.
-const MOST_BITS: u64 = 40;
+const MOST_BITS: u64 = 42;
 const LEAST_BITS: u64 = 4;
+
+/// A step that leaves a larger residual, by [`Iteration::size`], is taken again with fewer bits.
+const LARGEST_RESIDUAL: f64 = 2.0;
 
 /// The guess is that an approximation is right but for its last this many bits.
 const DOUBTFUL_BITS: u64 = 64;
@@ -29,18 +33,18 @@ pub(super) struct Refinement<'a> {
     digits: Vec<(u64, Vec<i64>)>,
     /// The bits that the next step tries for.
     stride: u64,
-    /// Every sum of magnitudes in a row of `A` is below 2 to this power.
-    norm_bits: u64,
+    /// Whether every sum of magnitudes in a row of `A` is below 2²⁶.
+    short: bool,
 }
+
+/// Digits, and the residual that they leave.
+type Step = (Vec<f64>, Vec<Integer>);
 
 impl<'a> Refinement<'a> {
     pub(super) fn new(system: &'a System<'a>, iteration: &'a Iteration, b: Vec<Integer>, kept: Vec<usize>) -> Self {
         let shift = -(b.iter().map(Integer::bits).max().unwrap_or(0) as i64);
-        let (residual, norm_bits) = (vec![Integer::ZERO; b.len()], system.a.row_norm().bits());
-        // Short enough for exact products in floating point, with a few bits for the error that the last step left,
-        // unless that is too short to be worth it.
-        let stride = if norm_bits <= 26 { MOST_BITS.min(49 - norm_bits) } else { MOST_BITS };
-        Self { system, iteration, b, kept, shift, residual, digits: Vec::new(), stride, norm_bits }
+        let (residual, short) = (vec![Integer::ZERO; b.len()], system.a.row_norm().bits() <= 26);
+        Self { system, iteration, b, kept, shift, residual, digits: Vec::new(), stride: MOST_BITS, short }
     }
 
     /// The residual after a shift by the stride, before any new digits.
@@ -57,29 +61,53 @@ impl<'a> Refinement<'a> {
     }
 
     /// The next digits and the residual that they leave, if it is small.
-    fn try_step(&self, run: &Run<'_>) -> Result<Option<(Vec<i64>, Vec<Integer>)>> {
+    fn try_step(&self, run: &Run<'_>) -> Result<Option<Step>> {
         let floats = |v: &[Integer]| v.iter().map(|x| self.iteration.float(x)).collect::<Vec<f64>>();
-        let mut residual = self.shifted_residual();
-        let Some(x) = self.iteration.solve(&floats(&residual), run)? else { return Ok(None) };
-        // The cast saturates, and whatever it gives is then used exactly.
-        let digits: Vec<i64> = x.iter().map(|x| (x + 0.5f64.copysign(*x)) as i64).collect();
-        let digit_bits = u64::from(64 - digits.iter().fold(0, |all, digit| all | digit.unsigned_abs()).leading_zeros());
-        if self.iteration.is_unscaled() && self.norm_bits + digit_bits <= 53 {
-            // Every partial sum is an integer below 2^(norm_bits + digit_bits), and so exact.
-            let (x, mut product) = (digits.iter().map(|&digit| digit as f64).collect::<Vec<_>>(), x);
-            self.iteration.matrix.apply(&x, &mut product);
-            residual.iter_mut().zip(product).for_each(|(r, y)| *r -= Integer::from(y as i64));
-        } else {
-            let x: Vec<Integer> = digits.iter().map(|&digit| digit.into()).collect();
-            residual.iter_mut().enumerate().for_each(|(i, r)| *r -= self.system.a.row_times(i, &x));
+        if self.short && self.shift >= 0 && self.residual.iter().all(|r| r.bits() <= 53) {
+            return self.try_short_step(floats(&self.residual), run);
         }
-        Ok((self.iteration.size(&floats(&residual)) <= 2.0).then_some((digits, residual)))
+        let mut residual = self.shifted_residual();
+        let Some(digits) = self.digits_for(&floats(&residual), run)? else { return Ok(None) };
+        let x: Vec<Integer> = digits.iter().map(|&digit| (digit as i64).into()).collect();
+        residual.iter_mut().enumerate().for_each(|(i, r)| *r -= self.system.a.row_times(i, &x));
+        Ok((self.iteration.size(&floats(&residual)) <= LARGEST_RESIDUAL).then_some((digits, residual)))
+    }
+
+    /// The same in floating point, for a short matrix.
+    ///
+    /// Each digit is split into halves of at most 2²⁵, so a row's products with them sum to less than 2⁵¹ in
+    /// magnitude, and are exact. A difference of two integers is exact too if it comes out below 2⁵³. The last one
+    /// is checked to be at most 2⁵², and the one before is then below 2⁵² + 2⁵¹.
+    fn try_short_step(&self, mut residual: Vec<f64>, run: &Run<'_>) -> Result<Option<Step>> {
+        const HALF: f64 = (1 << 25) as f64;
+        let scale = (1u64 << self.stride) as f64;
+        residual.iter_mut().for_each(|r| *r *= scale);
+        let Some(digits) = self.digits_for(&residual, run)? else { return Ok(None) };
+        let high: Vec<f64> = digits.iter().map(|digit| nearest(digit / HALF)).collect();
+        let low: Vec<f64> = digits.iter().zip(&high).map(|(digit, high)| digit - HALF * high).collect();
+        let mut product = vec![0.0; digits.len()];
+        for (half, weight) in [(high, HALF), (low, 1.0)] {
+            self.iteration.matrix.apply(&half, &mut product);
+            residual.iter_mut().zip(&product).for_each(|(r, y)| *r -= weight * y);
+        }
+        let accepted = all_within(&residual, 52) && self.iteration.size(&residual) <= LARGEST_RESIDUAL;
+        Ok(accepted.then(|| (digits, residual.iter().map(|&r| (r as i64).into()).collect())))
+    }
+
+    /// Integers of at most 2⁵⁰ near the solution for this right-hand side.
+    fn digits_for(&self, b: &[f64], run: &Run<'_>) -> Result<Option<Vec<f64>>> {
+        Ok(self.iteration.solve(b, run)?.filter(|x| all_within(x, 50)).map(|x| x.into_iter().map(nearest).collect()))
     }
 
     /// `|denominator·x − numerator·2^shift|`.
     fn gap(&self, scaled: &Integer, numerator: &Integer) -> Integer {
         (scaled - numerator.shifted_left(self.precision())).abs()
     }
+}
+
+/// Whether each is a number of magnitude at most `2^bits`.
+fn all_within(v: &[f64], bits: u32) -> bool {
+    v.iter().fold(true, |all, x| all & (x.abs() <= (1u64 << bits) as f64))
 }
 
 /// `b·2^shift`, rounded toward zero.
@@ -99,11 +127,11 @@ impl Expansion for Refinement<'_> {
     fn advance(&mut self, run: &Run<'_>) -> Result<bool> {
         while self.stride >= LEAST_BITS {
             if let Some((digits, residual)) = self.try_step(run)? {
-                self.digits.push((self.stride, self.kept.iter().map(|&i| digits[i]).collect()));
+                self.digits.push((self.stride, self.kept.iter().map(|&i| digits[i] as i64).collect()));
                 (self.residual, self.shift) = (residual, self.shift + self.stride as i64);
                 return Ok(true);
             }
-            self.stride = 3 * self.stride / 4;
+            self.stride = 7 * self.stride / 8;
         }
         Ok(false)
     }
