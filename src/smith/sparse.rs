@@ -151,6 +151,10 @@ mod tests {
         for &method in SmithMethod::ALL {
             assert!(a.smith_form_with(&Options::new().smith_method(method)).unwrap().factors().eq(&expected));
         }
+        let form = a.smith_form_with(&Options::new().transforms(Transforms::Unreduced)).unwrap();
+        let diagonal =
+            flint::product(&flint::product(form.left().unwrap(), &a.to_dense().unwrap()), form.right().unwrap());
+        assert!(SparseMatrix::from(&diagonal).triples().eq(expected.iter().enumerate().map(|(i, x)| (i, i, x))));
     }
 
     #[test]

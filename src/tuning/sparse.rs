@@ -1,4 +1,8 @@
 //! Thresholds and costs of the sparse algorithms.
+//!
+//! They are estimates from operation counts and cache sizes, not the results of sweeps. The choices that they lead to
+//! were read from the reports on chessboard and matching complexes, grid and random graph Laplacians, random sparse
+//! matrices and Trefethen's matrices.
 
 use super::GEMM_TERM;
 
@@ -11,7 +15,8 @@ pub(crate) const ELIMINATION_ENTRY_BYTES: f64 = 40.0;
 /// A row this many times longer than the pivot's is updated by search, in place.
 pub(crate) const LONG_ROW_RATIO: usize = 32;
 
-/// Exact elimination moves to a dense array at this density.
+/// Exact elimination moves to a dense array at this density. The array is faster from about 2%, but would then take
+/// five times the memory of the lists.
 pub(crate) const PACKED_DENSITY: f64 = 0.05;
 
 /// Updating one entry of that array.
@@ -93,7 +98,7 @@ pub(crate) fn sparse_solve_cost(order: usize, nonzeros: usize, hadamard_bits: u6
     2.0 * hadamard_bits as f64 / 3.0 * (0.2 * nonzeros as f64 + ITERATION_ROW_COST * order as f64)
 }
 
-/// The determinant takes its divisor from this many rows of a solution. Each costs next to nothing.
+/// The determinant takes its divisor from this many rows of a solution.
 pub(crate) const PROJECTED_ROWS: usize = 16;
 
 /// Up to this nullity, a rank over the integers is proved by solving for the kernel.

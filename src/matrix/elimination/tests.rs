@@ -54,3 +54,14 @@ fn one_full_row_is_updated_in_place() {
     let reduction = reduced(&SparseMatrix::from_triples(n, n, entries).unwrap(), Goal::Smith);
     assert_eq!(reduction.pivots[n - 1].value.abs(), 6 * (n - 1));
 }
+
+#[test]
+fn the_dense_array_declines_a_pivot_that_would_overflow() {
+    for (x, pivots) in [(40_000, 1), (46_341, 0), (i32::MAX, 0)] {
+        let a = SparseMatrix::from_triples(2, 2, [(0, 0, 1), (0, 1, x), (1, 0, -x), (1, 1, 5)]).unwrap();
+        let (mut array, mut found) = (packed::Packed::new(&a), 0);
+        with_run(|run| array.eliminate(|_, _, _| found += 1, run));
+        assert_eq!(found, pivots);
+        assert_eq!(reduced(&a, Goal::Smith).pivots[1].value, i64::from(x).pow(2) + 5);
+    }
+}

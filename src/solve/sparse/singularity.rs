@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::ffi::Integer;
 use crate::matrix::SparseMatrix;
 use crate::modular::sparse::{Factors, Inverse, Limits, wiedemann};
-use crate::modular::{Arithmetic, Primes, Ring};
+use crate::modular::{Arithmetic, Primes};
 use crate::solve::complement;
 use crate::tuning::sparse::black_box_cost;
 

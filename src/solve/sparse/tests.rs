@@ -3,6 +3,7 @@ use proptest::prelude::*;
 use super::expansion::Expansion;
 use super::*;
 use crate::ffi::{Integer, flint};
+use crate::modular::sparse::{Factors, Limits};
 use crate::testing::{cases, random_matrix, random_sparse, rng, with_run};
 use crate::{Options, Outcome};
 
@@ -126,15 +127,7 @@ fn a_fraction_that_only_fits_the_digits_so_far_is_not_proved() {
         }
     };
     with_run(|run| {
-        let inverse = Inverse::new(
-            crate::modular::sparse::Factors::complete(
-                &ring,
-                &a,
-                crate::modular::sparse::Limits { keep: true, ..crate::modular::sparse::Limits::NONE },
-                run,
-            )?,
-            run,
-        )?;
+        let inverse = Inverse::new(Factors::complete(&ring, &a, Limits { keep: true, ..Limits::NONE }, run)?, run)?;
         check(&mut Lifting::new(&system, ring, &|b| Ok(inverse.solve(b)), column.clone(), vec![0]), 2, run);
         let iteration = Iteration::choose(&a, f64::INFINITY, run)?.unwrap();
         check(&mut Refinement::new(&system, &iteration, column.clone(), vec![0]), 3, run);
