@@ -103,7 +103,8 @@ impl<'a> Scanner<'a> {
             (self.start, self.counted, self.end) = (0, 0, self.end - self.start);
         }
         if self.buffer.len() - self.end < WINDOW / 2 {
-            self.run.reserve(2.0 * self.buffer.len() as f64)?;
+            // The buffer doubles, and a table copies its line and unquotes it.
+            self.run.reserve(4.0 * self.buffer.len() as f64)?;
             self.buffer.try_reserve(WINDOW).map_err(|_| Error::TooLarge("no memory is left for a line".into()))?;
             self.buffer.resize(self.buffer.len() + WINDOW, 0);
         }
