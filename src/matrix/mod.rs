@@ -16,6 +16,7 @@ pub(crate) use dense::{MAX_DIMENSION, check_dimensions};
 pub(crate) use grid::{Grid, transpose_into};
 pub(crate) use norms::{Norms, UpperBound, power_of_two};
 pub(crate) use packed::{Packed, largest};
+pub(crate) use rational::Fractions;
 pub use rational::RationalMatrix;
 pub use sparse::SparseMatrix;
 pub(crate) use tiled::Tiled;

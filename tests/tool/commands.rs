@@ -121,7 +121,7 @@ fn common_options_reach_the_library() {
     assert!(explained.err.contains("vector loops") && explained.err.contains("remaindering"), "{explained:?}");
     assert_eq!(run("unimod generate random 3 3 8 --seed 4", "").ok(), run("unimod generate random 3 3 8 4", "").ok());
     assert_eq!(run("unimod convert --format table --to csv", "2 2\n1 2\n3 4").ok(), "2,2\n1,2\n3,4\n");
-    let options = "--skip-lines 1 --skip-columns 1 --separator : --decimal-mark comma --exact-exponents";
+    let options = "-q --skip-lines 1 --skip-columns 1 --separator : --decimal-mark comma --exact-exponents";
     assert_eq!(run(&format!("unimod convert {options}"), "1:2\n9:1.000:1,23456E+7").ok(), "1000 12345600\n");
 }
 

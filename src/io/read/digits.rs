@@ -87,9 +87,65 @@ fn continued(text: &[u8], mut magnitude: i64, most: usize) -> Option<(i64, usize
     }
 }
 
+/// The text that [`block_of_integers`] looks at: 64 bytes, and room to load a word at the last of them.
+pub(super) type Block = [u8; 72];
+
+/// A bit for each of the first 64 bytes that passes the test.
+#[inline(always)]
+fn marked(block: &Block, test: impl Fn(u8) -> bool) -> u64 {
+    let flags: [u8; 64] = std::array::from_fn(|at| u8::from(test(block[at])));
+    let gathered = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    flags.as_chunks().0.iter().rfold(0, |bits, eight| bits << 8 | gathered(eight))
+}
+
+/// Stores the integers that start the block, for as long as each has at most eight characters and one `separator`
+/// after it. Gives their number and their length. The syntax is checked for the whole block at once, which leaves
+/// no test for each integer.
+#[inline(always)]
+pub(super) fn block_of_integers(block: &Block, separator: u8, values: &mut [i32; 32]) -> (usize, usize) {
+    let (ends, digits) = (marked(block, |byte| byte == separator), marked(block, |byte| byte.is_ascii_digit()));
+    let signs = marked(block, |byte| byte == b'-') & (ends << 1 | 1);
+    let too_long = [1, 2, 4, 1].into_iter().fold(digits | signs, |run, shift| run & run >> shift);
+    let faults = !(digits | signs | ends & digits << 1) | too_long;
+    let mut ends = ends & (faults.wrapping_sub(1) & !faults);
+    let (mut count, mut start) = (0, 0);
+    while ends != 0 {
+        let (end, negative) = (ends.trailing_zeros() as usize, signs >> start & 1);
+        let word = load(&block[start % 64..]) ^ (negative * u64::from(b'-' ^ b'0'));
+        values[count % 32] = (value(word, end - start) as i32 ^ -(negative as i32)) + negative as i32;
+        (count, start, ends) = (count + 1, end + 1, ends & (ends - 1));
+    }
+    (count, start)
+}
+
 #[cfg(test)]
 mod tests {
+    use rand::RngExt;
+
     use super::*;
+
+    #[test]
+    fn a_block_gives_what_splitting_it_gives() {
+        let rng = &mut crate::testing::rng(1);
+        for round in 0..20_000 {
+            let alphabet = [&b"0123456789,,,"[..], b"0918273645901,,,,-", b"0918273645901,,,,-+/: \xb1"][round % 3];
+            let mut block: Block = std::array::from_fn(|_| alphabet[rng.random_range(0..alphabet.len())]);
+            let whole: String =
+                (0..round % 40).map(|_| format!("{},", rng.random::<i32>() >> rng.random_range(8..32))).collect();
+            block.iter_mut().zip(whole.bytes()).for_each(|(slot, byte)| *slot = byte);
+            let cells = block[..64].split_inclusive(|&byte| byte == b',').map_while(|cell| {
+                let number = std::str::from_utf8(cell)
+                    .ok()?
+                    .strip_suffix(',')
+                    .filter(|x| x.len() <= 8 && !x.starts_with('+'))?;
+                Some((number.parse::<i32>().ok()?, cell.len()))
+            });
+            let (expected, lengths): (Vec<i32>, Vec<usize>) = cells.unzip();
+            let mut values = [0; 32];
+            let (count, length) = block_of_integers(&block, b',', &mut values);
+            assert_eq!((&values[..count], length), (&expected[..], lengths.iter().sum()));
+        }
+    }
 
     #[test]
     fn every_length_and_every_following_byte_agree_with_the_standard_library() {

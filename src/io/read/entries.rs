@@ -1,12 +1,13 @@
-//! Collecting entries. Memory follows what has been read, never what a header claims.
+//! Collecting entries. Memory follows what has been read: a header that claims a huge matrix gets none.
 
-use std::mem::take;
+use std::mem::{swap, take};
 use std::ops::Range;
 
-use super::digits::short_integer;
+use super::digits::{block_of_integers, short_integer};
 use super::number::Decimal;
 use crate::context::{Run, parallel};
 use crate::error::{Error, Result};
+use crate::ffi::prefer_huge_pages;
 use crate::io::matrix::{Matrix, sparse_limit};
 use crate::tuning::DIGIT_COST;
 use crate::{IntMatrix, Integer, SparseMatrix};
@@ -59,6 +60,24 @@ impl<'a> Entries<'a> {
         if self.digits.len() >= BATCH_DIGITS { self.convert() } else { Ok(()) }
     }
 
+    /// The fastest path: takes the very short integers that start the text, each with one `separator` after it,
+    /// while there stay at most `limit` entries. It may stop early, and gives the length that it took.
+    pub(super) fn push_run(&mut self, text: &[u8], separator: u8, limit: usize) -> Result<usize> {
+        let (mut at, mut values) = (0, [0; 32]);
+        while let Some(block) = text[at..].first_chunk() {
+            let (count, length) = block_of_integers(block, separator, &mut values);
+            if count == 0 || self.values.len() + count > limit {
+                break;
+            }
+            if self.values.len() + count > self.values.capacity() {
+                self.grow()?;
+            }
+            self.values.extend(values[..count].iter().map(|&value| Integer::from(value)));
+            at += length;
+        }
+        Ok(at)
+    }
+
     /// Takes back the short entries that were pushed since there were `length`.
     pub(super) fn truncate(&mut self, length: usize) {
         self.values.truncate(length);
@@ -70,11 +89,24 @@ impl<'a> Entries<'a> {
         self.values.get(index).filter(|_| !waits)?.small()
     }
 
+    /// Makes room at once for as many entries as a header claims, if they are few enough that a false claim does no
+    /// harm. The pages are not touched until they are filled, and can then be huge ones.
+    pub(super) fn expect(&mut self, count: usize) {
+        const MOST: usize = 1 << 22;
+        if count <= MOST
+            && self.run.reserve(self.bytes_each * count as f64).is_ok()
+            && self.values.try_reserve_exact(count).is_ok()
+        {
+            self.values = prefer_huge_pages(take(&mut self.values));
+        }
+    }
+
     #[cold]
     fn grow(&mut self) -> Result<()> {
         let more = (self.values.len() / 2).max(64);
         self.run.reserve(self.bytes_each * (self.values.len() + more) as f64 + self.limb_bytes)?;
-        let refused = |_| Error::TooLarge("no memory is left for the entries".into());
+        let megabytes = 8 * (self.values.len() + more) / 1_000_000;
+        let refused = |_| Error::TooLarge(format!("no memory is left for about {megabytes} MB of entries"));
         self.values.try_reserve_exact(more).map_err(refused)
     }
 
@@ -164,13 +196,16 @@ impl<'a> Triples<'a> {
 
 /// The matrix with these entries, given column after column. They are moved in tiles, and a square in place.
 pub(super) fn from_columns(rows: usize, cols: usize, mut values: Vec<Integer>, run: &Run<'_>) -> Result<IntMatrix> {
-    const TILE: usize = 16;
+    const TILE: usize = 32;
     let tiles = |length: usize| (0..length).step_by(TILE).map(move |start| start..length.min(start + TILE));
     if rows == cols {
-        for (down, across) in tiles(rows).flat_map(|down| tiles(down.end).map(move |across| (down.clone(), across))) {
-            for i in down {
-                (across.start..across.end.min(i)).for_each(|j| values.swap(i * cols + j, j * cols + i));
+        for strip in tiles(rows) {
+            let (above, rest) = values.split_at_mut(strip.start * cols);
+            let mut strip_rows: Vec<&mut [Integer]> = rest.chunks_exact_mut(cols).take(strip.len()).collect();
+            for (j, row) in above.chunks_exact_mut(cols).enumerate() {
+                row[strip.clone()].iter_mut().zip(&mut strip_rows).for_each(|(x, other)| swap(x, &mut other[j]));
             }
+            strip.clone().for_each(|i| (strip.start..i).for_each(|j| values.swap(i * cols + j, j * cols + i)));
         }
     } else if rows.min(cols) > 1 {
         run.reserve(16.0 * values.len() as f64)?;

@@ -87,7 +87,9 @@ fn read_array(scanner: &mut Scanner<'_>, header: &Header) -> Result<IntMatrix> {
     scanner.end_line()?;
     // The other triangle will take twice the room of this one, and a copy of its limbs.
     let mut entries = Entries::new(if header.mirror.is_some() { 24 } else { 8 }, run);
+    entries.expect(count);
     loop {
+        scanner.advance(entries.push_run(scanner.window(), b'\n', count)?);
         scanner.plain_lines(|[value]| Ok(entries.len() < count && entries.push_short(value).map(|()| true)?))?;
         if !has_next(scanner, entries.len(), count)? {
             break;

@@ -6,8 +6,8 @@ mod syntax;
 
 use std::io::Write;
 
-use self::lines::{Lines, push_integer};
-use self::syntax::Syntax;
+use self::lines::Lines;
+use self::syntax::{Integers, Syntax};
 use super::{Format, Matrix};
 use crate::context::Run;
 use crate::error::{Error, Result};
@@ -54,7 +54,7 @@ impl Writer {
     pub fn write_dense(&self, a: &IntMatrix, mut out: impl Write) -> Result<()> {
         let mut lines = Lines { out: &mut out, options: &self.options, words: a.words() };
         match Syntax::of(self.format, a.shape(), false) {
-            Some(syntax) => syntax.write(&mut lines, |i| a.row(i).iter(), push_integer),
+            Some(syntax) => syntax.write(&mut lines, |i| a.row(i).iter(), &Integers),
             None if self.format == Format::MatrixMarket => indexed::write_array(a, &mut lines),
             None => {
                 let row = |i| a.row(i).iter().enumerate().filter(|(_, x)| !x.is_zero());
@@ -85,7 +85,7 @@ impl Writer {
             let mut row = row(i).peekable();
             (0..a.cols()).map(move |j| row.next_if(|entry| entry.0 == j).map_or(&ZERO, |entry| entry.1))
         };
-        syntax.write(&mut lines, filled, push_integer)
+        syntax.write(&mut lines, filled, &Integers)
     }
 
     /// Writes a matrix of fractions, each in its lowest terms. Unless they are all integers, it fails in a format
@@ -102,6 +102,6 @@ impl Writer {
         let words = numerators.words() + numerators.rows() * numerators.cols() * (denominator.bits() / 64) as usize;
         let fractions = Run::execute(&self.options, words, |run| a.fractions(|| run.checkpoint()))?.into_value();
         let mut lines = Lines { out: &mut out, options: &self.options, words };
-        syntax.write(&mut lines, |i| numerators.row(i).iter(), |x, text| fractions.push(x, text))
+        syntax.write(&mut lines, |i| numerators.row(i).iter(), &fractions)
     }
 }

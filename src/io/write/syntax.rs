@@ -1,9 +1,30 @@
 //! The formats that list every entry row by row, and differ only in punctuation.
 
-use super::lines::{Lines, push_word, word};
+use super::lines::{Lines, push_integer, push_word, word};
 use crate::Integer;
 use crate::error::Result;
 use crate::io::Format;
+use crate::matrix::Fractions;
+
+/// How an entry is spelled. Unlike a closure, it is sure to be inlined into the loop over a row.
+pub(super) trait Spell: Sync {
+    fn spell(&self, x: &Integer, text: &mut Vec<u8>);
+}
+
+pub(super) struct Integers;
+
+impl Spell for Integers {
+    #[inline(always)]
+    fn spell(&self, x: &Integer, text: &mut Vec<u8>) {
+        push_integer(x, text);
+    }
+}
+
+impl Spell for Fractions<'_> {
+    fn spell(&self, numerator: &Integer, text: &mut Vec<u8>) {
+        self.push(numerator, text);
+    }
+}
 
 pub(super) struct Syntax {
     head: String,
@@ -54,28 +75,28 @@ impl Syntax {
         })
     }
 
-    /// Writes the entries that `row` lists, each as `push` spells it.
+    /// Writes the entries that `row` lists.
     pub(super) fn write<'a, Row: Iterator<Item = &'a Integer>>(
         &self,
         lines: &mut Lines<'_>,
         row: impl Fn(usize) -> Row + Sync,
-        push: impl Fn(&Integer, &mut Vec<u8>) + Sync,
+        entries: &impl Spell,
     ) -> Result<()> {
-        let between = word(self.between_entries);
-        let line = |i: usize, out: &mut Vec<u8>| {
-            // A local list keeps its length in a register.
-            let mut local = std::mem::take(out);
-            let text = &mut local;
+        let (between, zero) = (word(self.between_entries), word(&format!("0{}", self.between_entries)));
+        let line = |i: usize, text: &mut Vec<u8>| {
             text.extend_from_slice(if i > 0 { self.between_rows.as_bytes() } else { b"" });
             text.extend_from_slice(self.row_start.as_bytes());
-            for (j, x) in row(i).enumerate() {
-                if j > 0 {
+            let start = text.len();
+            for x in row(i) {
+                if x.is_zero() {
+                    push_word(zero, text);
+                } else {
+                    entries.spell(x, text);
                     push_word(between, text);
                 }
-                push(x, text);
             }
+            text.truncate(start.max(text.len().saturating_sub(between.1)));
             text.extend_from_slice(self.row_end.as_bytes());
-            *out = local;
         };
         lines.write(&self.head, self.rows, &line, self.tail)
     }

@@ -22,12 +22,13 @@ pub(in crate::io::read) enum Start {
 pub(in crate::io::read) struct Top {
     pub(super) headings: Vec<Line>,
     pub(super) rows: Vec<Line>,
+    pub(super) first_row: Profile,
 }
 
 /// What a line would be, split at some separator.
 #[derive(Default)]
 pub(super) struct Profile {
-    separator: u8,
+    pub(super) separator: u8,
     pub(super) cells: usize,
     pub(super) numbers: usize,
     words: usize,
@@ -134,9 +135,9 @@ pub(in crate::io::read) fn find_start(scanner: &mut Scanner<'_>) -> Result<Start
             break seen.len() - if is_first { 1 } else { 2 };
         }
     };
-    let mut headings: Vec<Line> = seen.into_iter().map(|(line, _)| line).collect();
+    let (mut headings, mut profiles): (Vec<Line>, Vec<Profile>) = seen.into_iter().unzip();
     let rows = headings.split_off(first_row);
-    Ok(Start::Table(Top { headings, rows }))
+    Ok(Start::Table(Top { headings, rows, first_row: profiles.swap_remove(first_row) }))
 }
 
 fn announced(scanner: &mut Scanner<'_>) -> Result<Option<Format>> {
@@ -216,9 +217,9 @@ impl Labels {
 
 impl Top {
     /// Skips the headings, and tells from them and the first row whether the rows have labels.
-    pub(super) fn labels(&self, scanner: &mut Scanner<'_>, separator: u8) -> Result<Labels> {
+    pub(super) fn labels(&self, scanner: &mut Scanner<'_>) -> Result<Labels> {
         const INDEX_NAMES: [&str; 10] = ["id", "idx", "index", "row", "no", "no.", "nr", "#", "label", "unnamed: 0"];
-        let row = Profile::of(&self.rows[0], separator);
+        let (row, separator) = (&self.first_row, self.first_row.separator);
         let above: Vec<Profile> = self.headings.iter().map(|line| Profile::of(line, separator)).collect();
         let header = above.last().filter(|header| header.cells == row.cells);
         let corner = header.filter(|header| header.first.is_empty());

@@ -51,8 +51,7 @@ fn for_each_line<'a>(
 
 pub(in crate::io::read) fn read(scanner: &mut Scanner<'_>, top: &Top) -> Result<IntMatrix> {
     let first = &top.rows[0];
-    let separator = first.separator(scanner.reader);
-    let labels = top.labels(scanner, separator)?;
+    let (separator, labels) = (top.first_row.separator, top.labels(scanner)?);
     let may_be_flint = scanner.reader.format.is_none() && b" \t".contains(&separator) && labels.columns() == 0;
     let mut sizes = words(&first.text).map(|word| usize::try_from(whole(word)?).ok().filter(|&x| x <= MAX_DIMENSION));
     let mut splitter = Splitter::new(separator);
@@ -98,6 +97,7 @@ impl Table<'_> {
         for _ in 0..self.labels.columns().min(line.text.len()) {
             self.skip_label(scanner, line, &mut at)?;
         }
+        at += self.entries.push_run(&line.text[at..], self.splitter.separator, usize::MAX)?;
         loop {
             self.splitter.plain_cells(&line.text, &mut at, |value| self.entries.push_short(value))?;
             let Some(cell) = self.splitter.next(&line.text, &mut at) else { break };
@@ -141,6 +141,10 @@ impl Table<'_> {
         let (text, mut start) = (scanner.window(), 0);
         while self.labels.columns() == 0 {
             let (mut end, before) = (start, self.entries.len());
+            // A short row is over before a block would pay.
+            if self.cols >= 16 {
+                end += self.entries.push_run(&text[end..], self.splitter.separator, usize::MAX)?;
+            }
             self.splitter.plain_cells(text, &mut end, |value| self.entries.push_short(value))?;
             let found = self.entries.len() - before;
             if text.get(end) != Some(&b'\n') || found == 0 || found != self.cols && self.ragged.is_none() {
