@@ -22,7 +22,7 @@ fn each_refusal_fits_in_little_memory_and_time() {
         ("yes 1 | tr '\n' ,", "rank --memory-limit 20M", "the limit is 20 MB"),
         ("cat /dev/zero", "det", "binary"),
         ("true", "generate random 100000 100000 1000", "needs about"),
-        ("true", "generate matching 40 12", "too large"),
+        ("true", "generate matching 40 12", "needs about"),
     ] {
         run(&format!("{CAPPED}; ({source}) 2> /dev/null | capped {arguments}"), "").fails(2, cause);
     }
