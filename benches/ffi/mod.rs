@@ -52,6 +52,13 @@ pub fn snf(a: &IntMatrix) -> IntMatrix {
     s
 }
 
+pub fn snf_transform(a: &IntMatrix) -> (IntMatrix, IntMatrix, IntMatrix) {
+    let (mut s, mut u, mut v) = (zeros(a.rows(), a.cols()), zeros(a.rows(), a.rows()), zeros(a.cols(), a.cols()));
+    // SAFETY: valid, distinct matrices of the shapes that FLINT asks for.
+    unsafe { sys::fmpz_mat_snf_transform(output(&mut s), output(&mut u), output(&mut v), input(a)) };
+    (s, u, v)
+}
+
 /// The numerators and a denominator, unless `a` is singular.
 pub fn solve(a: &IntMatrix, b: &IntMatrix) -> Option<(IntMatrix, Integer)> {
     assert!(a.rows() == a.cols() && a.rows() == b.rows());
