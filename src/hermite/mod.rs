@@ -19,7 +19,7 @@ pub use form::HermiteForm;
 use crate::context::{HermiteMethod, Options, Outcome, Run, Transforms};
 use crate::error::{Error, Result};
 use crate::ffi::IntMatrix;
-use crate::tuning::HERMITE_ELIMINATION_ORDER;
+use crate::tuning::{WORD_ELIMINATION_SPARSITY, elimination_order, word_budget};
 
 impl IntMatrix {
     /// The Hermite form, certified.
@@ -52,8 +52,7 @@ impl IntMatrix {
             let transposed = options.column_style.then(|| self.transpose());
             let (h, mut u) = choose(transposed.as_ref().unwrap_or(self), options.transforms != Transforms::None, run)?;
             if let Some(u) = u.as_mut().filter(|_| options.transforms == Transforms::Reduced) {
-                let rank = h.iter_rows().take_while(|row| row.iter().any(|x| !x.is_zero())).count();
-                reduction::reduce_transform(u, rank, run)?;
+                reduction::reduce_transform(u, rank_of_form(&h), run)?;
             }
             Ok(HermiteForm::new(h, u, options.column_style))
         })
@@ -70,12 +69,39 @@ pub(crate) fn hermite_with_transform(a: &IntMatrix, run: &Run<'_>) -> Result<(In
     Ok((h, u.ok_or_else(|| Error::internal("no transform was made"))?))
 }
 
+/// The number of nonzero rows of a Hermite form.
+pub(crate) fn rank_of_form(h: &IntMatrix) -> usize {
+    h.iter_rows().take_while(|row| row.iter().any(|x| !x.is_zero())).count()
+}
+
 fn choose(a: &IntMatrix, with_transform: bool, run: &Run<'_>) -> Result<(IntMatrix, Option<IntMatrix>)> {
     match run.options.hermite_method {
-        HermiteMethod::Auto if a.rows().min(a.cols()) > HERMITE_ELIMINATION_ORDER => {
-            shapes::hermite(a, with_transform, run)
-        }
+        HermiteMethod::Auto => automatic(a, with_transform, run),
         HermiteMethod::Projection | HermiteMethod::Modular => shapes::hermite(a, with_transform, run),
-        method => elimination::hermite(a, method, with_transform, run),
+        method => {
+            let _step = run.step("integer elimination");
+            elimination::hermite(a, method, with_transform, run)
+        }
     }
+}
+
+fn automatic(a: &IntMatrix, with_transform: bool, run: &Run<'_>) -> Result<(IntMatrix, Option<IntMatrix>)> {
+    if a.rows().min(a.cols()) <= elimination_order(a.shape(), a.max_bits()) {
+        let _step = run.step("Kannan–Bachem elimination");
+        return elimination::hermite(a, HermiteMethod::KannanBachem, with_transform, run);
+    }
+    if is_sparse_below_diagonal(a) {
+        let step = run.step("Havas–Majewski elimination on words");
+        match elimination::hermite_on_words(a, with_transform, word_budget(a.shape(), with_transform), run)? {
+            Some(eliminated) => return Ok(eliminated),
+            None => step.note("given up"),
+        }
+    }
+    shapes::hermite(a, with_transform, run)
+}
+
+fn is_sparse_below_diagonal(a: &IntMatrix) -> bool {
+    let below = a.iter_rows().enumerate().map(|(i, row)| &row[..i.min(row.len())]);
+    let nonzero: usize = below.clone().map(|part| part.iter().filter(|x| !x.is_zero()).count()).sum();
+    nonzero * WORD_ELIMINATION_SPARSITY <= below.map(<[_]>::len).sum()
 }

@@ -11,7 +11,7 @@ use crate::context::{Run, Transforms, parallel};
 use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer};
 use crate::hermite::reduction::{is_affordable, reduce_basis, reduce_transform};
-use crate::hermite::{hermite, hermite_with_transform};
+use crate::hermite::{hermite, hermite_with_transform, rank_of_form};
 use crate::modular::multiply;
 use crate::tuning::big_product;
 
@@ -25,7 +25,7 @@ pub(super) fn form(a: &IntMatrix, run: &Run<'_>) -> Result<SmithForm> {
     Ok(SmithForm::new(a.rows(), factors).with_transforms(u, v, generators))
 }
 
-pub(crate) fn with_transforms(a: &IntMatrix, run: &Run<'_>) -> Result<Decomposition> {
+fn with_transforms(a: &IntMatrix, run: &Run<'_>) -> Result<Decomposition> {
     let _step = run.step("Smith transforms");
     run.reserve(32.0 * ((a.rows() as f64).powi(2) + (a.cols() as f64).powi(2)))?;
     if a.rows() >= a.cols() {
@@ -54,10 +54,6 @@ pub(crate) fn with_transforms(a: &IntMatrix, run: &Run<'_>) -> Result<Decomposit
 
 fn reduces(run: &Run<'_>) -> bool {
     run.options.transforms != Transforms::Unreduced
-}
-
-fn rank_of_form(h: &IntMatrix) -> usize {
-    h.iter_rows().take_while(|row| row.iter().any(|x| !x.is_zero())).count()
 }
 
 /// The decomposition of a matrix of full column rank, whose Hermite form is `h`.

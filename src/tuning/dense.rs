@@ -81,6 +81,3 @@ pub(crate) const FRACTION_FREE_ORDER: usize = 8;
 
 /// A tall matrix first keeps this many combinations of its dependent rows. They miss a factor 2 once in 2¹⁶ times.
 pub(crate) const TALL_EXTRA_ROWS: usize = 16;
-
-/// Up to this many rows or columns, a Hermite form goes by elimination.
-pub(crate) const HERMITE_ELIMINATION_ORDER: usize = 8;

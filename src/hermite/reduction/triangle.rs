@@ -30,7 +30,7 @@ pub(super) fn power_of_two(exponent: i64) -> f64 {
     match exponent {
         ..-400 => 0.0,
         401.. => f64::INFINITY,
-        _ => f64::from_bits(((1023 + exponent) as u64) << 52),
+        _ => crate::matrix::power_of_two(exponent),
     }
 }
 
