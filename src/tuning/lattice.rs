@@ -3,9 +3,9 @@
 //! Where a kernel leaves a choice of basis or transform, these decide which one is returned. They depend on the input
 //! alone, never on the machine or the threads.
 
-/// Up to this many rows or columns, Kannan–Bachem elimination beats projection. Timing both on random input, they
-/// cross near order 20 at 8 bits, 26 at 64 bits and 13 from 1000 bits. With 200 columns they cross near 14 rows,
-/// and with 200 rows elimination still leads at 32 columns.
+/// Up to this many rows or columns, Kannan–Bachem elimination beats projection. Timed on random input on a busy
+/// machine, they cross near order 20 at 8 bits, 26 at 64 bits and 13 from 1000 bits. With 200 columns they cross
+/// near 14 rows, and with 200 rows elimination still leads at 32 columns.
 pub(crate) fn elimination_order((rows, cols): (usize, usize), bits: u64) -> usize {
     match bits {
         257.. => 12,
@@ -16,8 +16,8 @@ pub(crate) fn elimination_order((rows, cols): (usize, usize), bits: u64) -> usiz
 }
 
 /// Elimination on words is tried if at most one in this many entries below the diagonal is nonzero. On random sparse,
-/// triangular and boundary matrices it was 2 to 75 times faster than projection when it finished, and cost under a
-/// fifth of projection's time when it gave up.
+/// triangular and boundary matrices it was at least twice as fast as projection when it finished, and cost under a
+/// fifth of projection's time when it gave up. The density itself is an estimate.
 pub(crate) const WORD_ELIMINATION_SPARSITY: usize = 4;
 
 /// The entries that it may touch: about as many as a dense elimination modulo a prime would.
