@@ -1,4 +1,26 @@
 //! Fast, certified linear algebra over the integers.
+//!
+//! The operations are methods of [`IntMatrix`] and [`SparseMatrix`]. Each has a plain form, and a `_with` form that
+//! takes [`Options`] and returns an [`Outcome`]: the value, its [`Guarantee`], and a [`Report`] of the steps taken.
+//!
+//! ```
+//! use unimod::{Guarantee, IntMatrix, Options};
+//!
+//! let a = IntMatrix::from_rows([[3, -5, 7], [1, 1, -7], [1, 9, 5]])?;
+//! assert_eq!(a.det()?, 320);
+//! assert_eq!(a.smith_form()?.to_string(), "1, 4, 80");
+//!
+//! let h = a.hermite_form_with(&Options::new().threads(2).seed(7))?;
+//! assert_eq!((h.rank(), h.guarantee()), (3, Guarantee::Certified));
+//! # Ok::<(), unimod::Error>(())
+//! ```
+//!
+//! Every result is proved unless [`Options::monte_carlo`] allows otherwise, so randomness affects only the running time.
+//! Any operation can fail with [`Error::MemoryLimit`], [`Error::TooLarge`], [`Error::Cancelled`] or
+//! [`Error::Environment`]. Empty shapes are ordinary: the 0×0 matrix has determinant 1.
+//!
+//! The [`io`] module reads and writes the formats of other systems. The features `rug`, `num-bigint`, `ndarray`,
+//! `nalgebra`, `sprs` and `serde` add conversions, and `default-features = false` leaves out the command-line tool.
 
 #![warn(missing_docs, missing_debug_implementations, clippy::undocumented_unsafe_blocks)]
 #![deny(unsafe_code)]
