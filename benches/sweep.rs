@@ -111,8 +111,8 @@ fn series(operation: &str, kind: &str, bits: &str, largest: usize, tally: &mut [
     print!("{operation} {kind} {bits}:");
     for n in ORDERS.into_iter().filter(|&n| n <= largest) {
         let time = |method: &str, limit| time([operation, method, kind, &n.to_string(), bits], limit);
-        let ours = time("auto", 100.0 * seconds);
-        let (flint, mut best) = (time("flint", 2.0 * ours.min(100.0 * seconds)), (f64::INFINITY, String::new()));
+        let mut ours = time("auto", 100.0 * seconds);
+        let (mut flint, mut best) = (time("flint", 2.0 * ours.min(100.0 * seconds)), (f64::INFINITY, String::new()));
         rivals.retain(|method| {
             let forced = time(method, ours.min(100.0 * seconds));
             if forced < best.0 {
@@ -120,12 +120,22 @@ fn series(operation: &str, kind: &str, bits: &str, largest: usize, tally: &mut [
             }
             forced.is_finite() || n < 50
         });
+        // A shared machine changes speed from moment to moment, so both sides of a loss are timed again.
+        for _ in 0..3 {
+            if ours < seconds && (ours > 1.2 * flint || ours > 1.5 * best.0) {
+                flint = flint.min(time("flint", ours));
+                ours = ours.min(time("auto", ours));
+                if best.0 < ours {
+                    best.0 = best.0.min(time(&best.1, ours));
+                }
+            }
+        }
         let slow = [ours > 1.2 * flint, ours > 1.5 * best.0];
         let blame = if slow[1] { format!("/{:.1}!{}", ours / best.0, best.1) } else { String::new() };
         print!(
             " {n}={:.2}{}{blame}",
             ours / flint,
-            if slow[0] { format!("!{:.0}µs", ours * 1e6) } else { String::new() }
+            if slow[0] { format!("!{:.2}µs", ours * 1e6) } else { String::new() }
         );
         *tally = [tally[0] + 1, tally[1] + usize::from(slow[0]), tally[2] + usize::from(slow[1])];
         if ours > seconds {

@@ -44,7 +44,7 @@ fn kernels() {
             let (c, packed, mut digit) = (Packed::new(&inverse), Packed::new(&floats(a.view())), Grid::zeros(1, n));
             let step = best(|| {
                 let mut residual = Grid::copied(image.view().block(..1, ..));
-                c.products_mod(ring.reducer(), residual.view(), digit.view_mut());
+                c.products_mod(ring.reducer(), 1.0, residual.view(), 0.0, digit.view_mut());
                 packed.sub_products(digit.view(), 23, residual.view_mut());
                 assert_eq!(ring.reduce(residual[(0, n - 1)]), 0.0);
             });

@@ -59,11 +59,24 @@ pub fn snf_transform(a: &IntMatrix) -> (IntMatrix, IntMatrix, IntMatrix) {
     (s, u, v)
 }
 
-/// The numerators and a denominator, unless `a` is singular.
+/// The numerators and the least denominator, unless `a` is singular. FLINT's solve leaves the cancelling to its caller.
 pub fn solve(a: &IntMatrix, b: &IntMatrix) -> Option<(IntMatrix, Integer)> {
     assert!(a.rows() == a.cols() && a.rows() == b.rows());
     let (mut x, mut denominator) = (zeros(b.rows(), b.cols()), Integer::ZERO);
     // SAFETY: valid, distinct matrices whose shapes match, and an `Integer` is an fmpz.
     let solved = unsafe { sys::fmpz_mat_solve(output(&mut x), (&raw mut denominator).cast(), input(a), input(b)) };
-    (solved != 0).then_some((x, denominator))
+    if solved == 0 {
+        return None;
+    }
+    let (mut common, count) = (Integer::ZERO, (b.rows() * b.cols()) as _);
+    // SAFETY: `x` holds `count` entries in one block, and `common` divides them and the denominator, which is not zero.
+    unsafe {
+        let (entries, denominator) = ((*output(&mut x)).entries, (&raw mut denominator).cast());
+        sys::_fmpz_vec_content_chained((&raw mut common).cast(), entries, count, denominator);
+        if common != 1 {
+            sys::_fmpz_vec_scalar_divexact_fmpz(entries, entries, count, (&raw const common).cast());
+            sys::fmpz_divexact(denominator, denominator, (&raw const common).cast());
+        }
+    }
+    Some((x, denominator))
 }

@@ -1,13 +1,15 @@
 //! What is proved about a determinant: a divisor, residues and a bound. Once the divisor times the modulus passes
 //! twice the bound, they fix it (Abbott, Bronstein and Mulders, 1999).
 
-use super::bound;
+use super::{gram, preconditioned};
 use crate::context::{MONTE_CARLO_BITS, Run};
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer, View};
 use crate::matrix::Norms;
-use crate::modular::{FloatRing, Pluq, Primes, Remainders, map_images};
-use crate::tuning::{GEMM_TERM, elimination_cost};
+use crate::modular::{FloatRing, Pluq, Primes, Remainders, lanes, map_images};
+use crate::tuning::{
+    LANES_MAX_ORDER, LANES_MIN_PRIMES, conversion_cost, elimination_cost, lane_cost, remaindering_cost,
+};
 
 /// The determinant over one of its divisors, as far as the residues show it.
 pub(crate) struct Cofactor {
@@ -23,31 +25,37 @@ impl Cofactor {
     }
 }
 
+/// The floating-point bounds, in the order in which they are tried.
+#[derive(Clone, Copy)]
+enum Tightening {
+    Gram,
+    Preconditioned,
+}
+
 pub(crate) struct Evidence<'a> {
     a: &'a IntMatrix,
     divisor: Integer,
     residues: Remainders,
     /// The magnitude of the determinant is below 2 to this power.
     bound_bits: u64,
-    tightened: bool,
+    untried: Option<Tightening>,
     primes: Primes,
-    /// The time for one more prime, in nanoseconds.
-    prime_cost: f64,
+    /// The time to reduce the matrix modulo one more prime, in nanoseconds.
+    conversion_cost: f64,
     /// The number of candidates that have been put to a Monte Carlo test.
     tests: u32,
 }
 
 impl<'a> Evidence<'a> {
     pub(crate) fn new(a: &'a IntMatrix, norms: &Norms) -> Self {
-        let conversion = (a.rows() * a.cols()) as f64 * (1.0 + norms.mean_bits / 22.0 * (GEMM_TERM + 0.03));
         Self {
             a,
             divisor: Integer::ONE,
             residues: Remainders::new(1),
             bound_bits: norms.hadamard_bits(),
-            tightened: false,
+            untried: Some(Tightening::Gram),
             primes: Primes::descending(),
-            prime_cost: elimination_cost(a.rows()) + conversion,
+            conversion_cost: conversion_cost(a.rows() * a.cols(), norms.mean_bits),
             tests: 0,
         }
     }
@@ -95,27 +103,55 @@ impl<'a> Evidence<'a> {
 
     /// The time to fix the determinant by remaindering, in nanoseconds.
     pub(crate) fn closing_cost(&self) -> f64 {
-        (self.missing_bits() as f64 / Primes::BITS).ceil() * self.prime_cost
+        self.primes_cost((self.missing_bits() as f64 / Primes::BITS).ceil() as usize)
     }
 
-    /// The time of [`Self::tighten`], unless that has been tried.
+    fn uses_lanes(&self, count: usize) -> bool {
+        self.a.rows() <= LANES_MAX_ORDER && count >= LANES_MIN_PRIMES
+    }
+
+    /// The time for this many more primes.
+    fn primes_cost(&self, count: usize) -> f64 {
+        let eliminations = match self.uses_lanes(count) {
+            true => count.next_multiple_of(lanes::LANES) as f64 * lane_cost(self.a.rows(), 0),
+            false => count as f64 * elimination_cost(self.a.rows()),
+        };
+        eliminations + count as f64 * self.conversion_cost + if count > 0 { remaindering_cost(1, count) } else { 0.0 }
+    }
+
+    /// The time of [`Self::tighten`], unless nothing is left to try.
     pub(crate) fn tightening_cost(&self) -> Option<f64> {
-        (!self.tightened).then(|| bound::cost(self.a.rows()))
+        let eliminations = match self.untried? {
+            Tightening::Gram => 1.9,
+            Tightening::Preconditioned => 4.0,
+        };
+        Some(eliminations * elimination_cost(self.a.rows()))
     }
 
-    /// Tries the preconditioned Hadamard bound.
+    /// Tries the next floating-point bound.
     pub(crate) fn tighten(&mut self, run: &Run<'_>) -> Result<()> {
-        let (step, plain) = (run.step("preconditioned Hadamard bound"), self.bound_bits);
-        self.tightened = true;
-        self.bound_bits = bound::determinant_bits(self.a, run)?.map_or(plain, |bits| bits.min(plain));
-        step.note(format!("{} bits, from {plain}", self.bound_bits));
+        let (step, bits) = match self.untried.take() {
+            Some(Tightening::Gram) => {
+                let (step, bound) = (run.step("Cholesky bound"), gram::bound(self.a, run)?);
+                self.untried =
+                    bound.as_ref().is_none_or(|bound| !bound.seems_tight).then_some(Tightening::Preconditioned);
+                (step, bound.map(|bound| bound.bits))
+            }
+            _ => (run.step("preconditioned Hadamard bound"), preconditioned::determinant_bits(self.a, run)?),
+        };
+        let before = self.bound_bits;
+        self.bound_bits = before.min(bits.unwrap_or(before));
+        step.note(format_args!("{} bits, from {before}", self.bound_bits));
         Ok(())
     }
 
     fn determinants(&self, rings: &[FloatRing], run: &Run<'_>) -> Result<Vec<(FloatRing, f64)>> {
         let step = run.step("remaindering");
-        step.note(format!("{} primes", rings.len()));
-        map_images(self.a.view(), rings, self.prime_cost, run, |ring, image| {
+        step.note(format_args!("{} primes", rings.len()));
+        if self.uses_lanes(rings.len()) {
+            return Ok(rings.iter().copied().zip(lanes::determinants(self.a.view(), rings, run)?).collect());
+        }
+        map_images(self.a.view(), rings, self.primes_cost(1), run, |ring, image| {
             Ok((*ring, Pluq::new(ring, image, run)?.determinant()))
         })
     }
@@ -144,12 +180,13 @@ impl<'a> Evidence<'a> {
         let chance =
             Primes::chance_of_dividing((self.bound_bits.max(cofactor.value.bits() + self.divisor.bits()) + 1) as f64);
         let count = (f64::from(MONTE_CARLO_BITS + 1 + self.tests) / (1.0 / chance).log2()).ceil();
-        (count * self.prime_cost < self.closing_cost()).then_some(count as usize)
+        let fewer = count < self.missing_bits() as f64 / Primes::BITS;
+        fewer.then_some(count as usize)
     }
 
     /// The time of [`Self::test`], if it would run.
     pub(crate) fn testing_cost(&self, run: &Run<'_>) -> Option<f64> {
-        self.test_size(run).map(|count| count as f64 * self.prime_cost)
+        self.test_size(run).map(|count| self.primes_cost(count))
     }
 
     /// The Monte Carlo test: a wrong value agrees with the determinant only modulo the primes that divide their

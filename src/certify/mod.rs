@@ -1,8 +1,10 @@
 //! The certificates of a determinant. docs/certificates/determinant.md has the arguments.
 
-mod bound;
+mod equilibration;
 mod evidence;
+mod gram;
+mod preconditioned;
 mod residue;
 
-pub(crate) use evidence::{Cofactor, Evidence};
+pub(crate) use evidence::Evidence;
 pub(crate) use residue::Residue;

@@ -68,12 +68,18 @@ pub struct Options {
     pub(crate) smith_method: SmithMethod,
     pub(crate) rank_method: RankMethod,
     pub(crate) polynomial_method: PolynomialMethod,
+    pub(super) unreported: bool,
 }
 
 impl Options {
     /// Certified results, automatic methods, every core, and seed 0.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// The defaults, for a call that drops the report. Keeping one would double the time of a tiny matrix.
+    pub(crate) fn unreported() -> Self {
+        Self { unreported: true, ..Self::default() }
     }
 
     /// Runs on this many threads, at most 1024. With 0, the default, it runs in the caller's rayon pool,

@@ -82,7 +82,17 @@ pub(crate) fn map<T: Send, U: Send>(
 }
 
 pub(crate) fn for_each<T: Send>(work: f64, items: impl IntoIterator<Item = T>, f: impl Fn(T) + Sync + Send) {
-    map(work, items, f);
+    if width(work) > 1 { drop(map(work, items, f)) } else { items.into_iter().for_each(f) }
+}
+
+/// As [`for_each`], stopping at an error. Work that is not shared costs nothing extra.
+#[inline]
+pub(crate) fn try_for_each<T: Send>(
+    work: f64,
+    items: impl IntoIterator<Item = T>,
+    f: impl Fn(T) -> Result<()> + Sync + Send,
+) -> Result<()> {
+    if width(work) > 1 { try_map(work, items, f).map(drop) } else { items.into_iter().try_for_each(f) }
 }
 
 /// As [`map`], stopping at an error.

@@ -1,6 +1,7 @@
 //! The running context: options, threads, randomness, checkpoints and the report.
 
 use std::cell::RefCell;
+use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -13,7 +14,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use super::{Guarantee, Options, Outcome, Progress, Report, Step, environment, memory};
 use crate::error::{Error, Result};
 use crate::ffi::blas;
-use crate::tuning::POOL_MIN_WORDS;
+use crate::tuning::{BLAS_GUARD_MIN_WORDS, POOL_MIN_WORDS};
 
 pub(crate) type Rng = rand_chacha::ChaCha8Rng;
 
@@ -67,7 +68,7 @@ impl<'a> Run<'a> {
         let run = Run::new(options);
         run.checkpoint()?;
         environment::check_rounding()?;
-        let _blas = blas::SingleThreaded::new();
+        let _blas = (words >= BLAS_GUARD_MIN_WORDS).then(blas::SingleThreaded::new);
         environment::check_blas()?;
         let placed = || match (words < POOL_MIN_WORDS && rayon::current_thread_index().is_none(), options.threads) {
             (true, _) => job(&run),
@@ -113,6 +114,9 @@ impl<'a> Run<'a> {
 
     /// Opens a step of the report, which lasts until the result is dropped.
     pub(crate) fn step(&self, name: &'static str) -> OpenStep<'_> {
+        if self.options.unreported {
+            return OpenStep { run: self, index: 0, start: None };
+        }
         let mut log = self.log();
         let (index, depth) = (log.steps.len(), log.phases.len());
         if index < MAX_STEPS {
@@ -123,7 +127,7 @@ impl<'a> Run<'a> {
         if let Some(callback) = &self.options.progress {
             callback(Progress { phase: name, fraction: None });
         }
-        OpenStep { run: self, index, start: Instant::now() }
+        OpenStep { run: self, index, start: Some(Instant::now()) }
     }
 
     /// Refuses to go on if the job would now hold about `bytes` at once, and that passes the limit.
@@ -160,24 +164,28 @@ impl<'a> Run<'a> {
 pub(crate) struct OpenStep<'a> {
     run: &'a Run<'a>,
     index: usize,
-    start: Instant,
+    /// `None` if no report is kept.
+    start: Option<Instant>,
 }
 
 impl OpenStep<'_> {
     /// Says what the step found.
-    pub(crate) fn note(&self, detail: impl Into<String>) {
-        if let Some(step) = self.run.log().steps.get_mut(self.index) {
-            step.detail = detail.into();
+    pub(crate) fn note(&self, detail: impl Display) {
+        if self.start.is_some()
+            && let Some(step) = self.run.log().steps.get_mut(self.index)
+        {
+            step.detail = detail.to_string();
         }
     }
 }
 
 impl Drop for OpenStep<'_> {
     fn drop(&mut self) {
+        let Some(start) = self.start else { return };
         let mut log = self.run.log();
         log.phases.pop();
         if let Some(step) = log.steps.get_mut(self.index) {
-            step.time = self.start.elapsed();
+            step.time = start.elapsed();
         }
     }
 }

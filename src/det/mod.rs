@@ -15,8 +15,8 @@ use crate::error::{Result, square_order};
 use crate::ffi::{IntMatrix, Integer, flint};
 use crate::matrix::Norms;
 use crate::projection::{Deflation, Strategy};
-use crate::solve::{FractionFree, Solver};
-use crate::tuning::FLINT_DET_LIMITS;
+use crate::solve::{FractionFree, Solver, words};
+use crate::tuning::{COFACTOR_ORDER, FRACTION_FREE_ORDER, SINGULARITY_PROBE_COST};
 
 impl IntMatrix {
     /// The determinant, certified.
@@ -29,11 +29,13 @@ impl IntMatrix {
     /// assert_eq!(a.det()?, 320);
     /// # Ok::<(), unimod::Error>(())
     /// ```
+    #[inline]
     pub fn det(&self) -> Result<Integer> {
-        if is_tiny(self) {
-            return Ok(flint::det(self));
+        // Setting up a run would take longer than a tiny matrix does.
+        if let Some(determinant) = at_once(self) {
+            return Ok(determinant);
         }
-        self.det_with(&Options::new()).map(Outcome::into_value)
+        self.det_with(&Options::unreported()).map(Outcome::into_value)
     }
 
     /// As [`det`](Self::det), with options and a report.
@@ -42,29 +44,39 @@ impl IntMatrix {
     }
 }
 
-fn is_tiny(a: &IntMatrix) -> bool {
-    a.rows() == a.cols()
-        && FLINT_DET_LIMITS.iter().any(|&(order, bits)| a.rows() <= order && (bits == u64::MAX || a.max_bits() <= bits))
+/// The determinant of a tiny square matrix.
+#[inline]
+fn at_once(a: &IntMatrix) -> Option<Integer> {
+    match a.rows() {
+        n if n != a.cols() => None,
+        0..=COFACTOR_ORDER => Some(flint::det(a)),
+        _ => words::det(a),
+    }
 }
 
 pub(crate) fn det(a: &IntMatrix, run: &Run<'_>) -> Result<Integer> {
     let (n, method) = (square_order(a.shape())?, run.options.det_method);
-    if n == 0 || method == DetMethod::Auto && is_tiny(a) {
-        let _step = run.step("FLINT's routine for tiny matrices");
-        return Ok(flint::det(a));
+    if let Some(determinant) = (n == 0 || method == DetMethod::Auto).then(|| at_once(a)).flatten() {
+        return Ok(determinant);
     }
     if method != DetMethod::Auto {
         return by_method(a, Norms::of(a.view()), method, run);
     }
     let (factor, rest) = scaling::strip(a);
     let Some(a) = rest else { return Ok(factor) };
+    if n <= FRACTION_FREE_ORDER {
+        return Ok(by_elimination(&a, run)? * factor);
+    }
     let norms = Norms::of(a.view());
     let (eliminating, projecting) = (FractionFree::cost(a.shape(), 0, &norms), Solver::cost(n, &norms));
     let mut evidence = Evidence::new(&a, &norms);
     if evidence.closing_cost() < eliminating.min(1.3 * projecting) {
-        // A kernel vector proves a zero determinant sooner than the remaining primes would.
-        evidence.remainder(0, run)?;
-        if evidence.missing_bits() < 200 || !evidence.cofactor(&Integer::ONE).value.is_zero() {
+        // A kernel vector may prove a zero determinant sooner than the remaining primes would.
+        let seems_zero = evidence.closing_cost() > SINGULARITY_PROBE_COST && {
+            evidence.remainder(0, run)?;
+            evidence.cofactor(&Integer::ONE).value.is_zero()
+        };
+        if !seems_zero {
             return Ok(evidence.close(run)? * factor);
         }
     }
@@ -72,12 +84,14 @@ pub(crate) fn det(a: &IntMatrix, run: &Run<'_>) -> Result<Integer> {
     Ok(by_method(&a, norms, method, run)? * factor)
 }
 
+fn by_elimination(a: &IntMatrix, run: &Run<'_>) -> Result<Integer> {
+    let _step = run.step("fraction-free elimination");
+    Ok(FractionFree::new(a.clone(), a.cols(), run)?.determinant())
+}
+
 fn by_method(a: &IntMatrix, norms: Norms, method: DetMethod, run: &Run<'_>) -> Result<Integer> {
     let strategy = match method {
-        DetMethod::FractionFree => {
-            let _step = run.step("fraction-free elimination");
-            return Ok(FractionFree::new(a.clone(), a.cols(), run)?.determinant());
-        }
+        DetMethod::FractionFree => return by_elimination(a, run),
         DetMethod::Remaindering => return Evidence::new(a, &norms).close(run),
         DetMethod::AbbottBronsteinMulders => return abbott_bronstein_mulders::det(a, norms, run),
         DetMethod::PauderisStorjohann => Strategy::PauderisStorjohann,

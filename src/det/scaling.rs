@@ -12,7 +12,7 @@ pub(super) fn strip(a: &IntMatrix) -> (Integer, Option<Cow<'_, IntMatrix>>) {
     }
     let (mut b, mut factors) = (Cow::Borrowed(a), Vec::new());
     // A gcd of long entries costs some fifty products, which a small matrix would not earn back.
-    for line in 0..if n > 30 || a.max_bits() <= 62 { 2 * n } else { 0 } {
+    for line in 0..if n > 30 || n > 12 && a.max_bits() <= 62 { 2 * n } else { 0 } {
         let places = (0..n).map(|k| if line < n { (line, k) } else { (k, line - n) });
         let gcd = Integer::ZERO.gcd_with_all(places.clone().map(|at| &b[at]));
         if gcd.is_zero() {

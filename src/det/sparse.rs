@@ -22,7 +22,7 @@ impl SparseMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn det(&self) -> Result<Integer> {
-        self.det_with(&Options::new()).map(Outcome::into_value)
+        self.det_with(&Options::unreported()).map(Outcome::into_value)
     }
 
     /// [`Self::det`], with options. A forced method runs on the dense core that the unit pivots leave.
@@ -65,7 +65,7 @@ fn by_projection(a: &SparseMatrix, budget: f64, run: &Run<'_>) -> Result<Option<
     // |det/divisor| ≤ 2^(hadamard − (bits − 1)), and the sign takes one bit more.
     let rings = primes.take_bits((a.hadamard_bits() + 2).saturating_sub(divisor.bits()) as f64, &divisor)?;
     let (step, black_box) = (run.step("remaindering"), black_box_cost(a.shape(), a.nonzeros()));
-    step.note(format!("{} primes", rings.len()));
+    step.note(format_args!("{} primes", rings.len()));
     let each = budget / rings.len() as f64;
     let (first, cost) = match Factors::new(&rings[0], a, Limits::within(each.min(black_box)), run)? {
         Some(factors) => (Some(factors.determinant()), factors.cost()),

@@ -48,9 +48,9 @@ proptest! {
         let large = random_integer(90, &mut rng);
         let factor = |i: usize| match kind {
             0 => Integer::from(i + 1),
-            1 => if i % 2 == 0 { large.clone() } else { Integer::from(-1) },
+            1 => if i.is_multiple_of(2) { large.clone() } else { Integer::from(-1) },
             2 => Integer::ONE.shifted_left(i as u64 * 3),
-            _ => Integer::from(if i % 3 == 0 { 1031 } else { 1 }),
+            _ => Integer::from(if i.is_multiple_of(3) { 1031 } else { 1 }),
         };
         let diagonal: Vec<Integer> = (0..n).map(factor).collect();
         assert_det(&planted(n, n, &diagonal, bits, &mut rng), &diagonal.iter().product(), seed);

@@ -48,7 +48,7 @@ impl IntMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn is_unimodular(&self) -> Result<bool> {
-        self.is_unimodular_with(&Options::new()).map(Outcome::into_value)
+        self.is_unimodular_with(&Options::unreported()).map(Outcome::into_value)
     }
 
     /// As [`is_unimodular`](Self::is_unimodular), with options and a report.
@@ -84,7 +84,7 @@ impl IntMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn high_order_residue(&self) -> Result<HighOrderResidue> {
-        self.high_order_residue_with(&Options::new()).map(Outcome::into_value)
+        self.high_order_residue_with(&Options::unreported()).map(Outcome::into_value)
     }
 
     /// As [`high_order_residue`](Self::high_order_residue), with options and a report.

@@ -2,6 +2,7 @@
 
 use flint3_sys as sys;
 
+#[cfg(test)]
 use super::cleanup::with_flint;
 use super::{IntMatrix, Integer};
 

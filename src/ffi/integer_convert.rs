@@ -93,6 +93,7 @@ impl Integer {
     }
 
     #[inline]
+    #[cfg(feature = "capi")]
     pub(crate) fn to_i64(&self) -> Option<i64> {
         self.small().or_else(|| self.try_into().ok())
     }
@@ -147,7 +148,7 @@ macro_rules! primitive {
         impl PartialEq<$type> for Integer {
             #[inline]
             fn eq(&self, other: &$type) -> bool {
-                *self == Integer::from(*other)
+                self.cmp(&Integer::from(*other)).is_eq()
             }
         }
 

@@ -61,6 +61,28 @@ impl Integer {
         self.accumulate(a, b, i64::checked_sub, sys::fmpz_submul);
     }
 
+    /// `self = (self·d − b·c)/divisor`, where the division is exact. `scratch` saves an allocation.
+    #[inline]
+    pub(crate) fn condense(&mut self, [d, b, c]: [&Self; 3], divisor: &Self, scratch: &mut Self) {
+        if [&*self, d, b, c, divisor.nonzero()].iter().all(|x| x.0 <= SMALL_MAX) {
+            let minor = i128::from(self.0) * i128::from(d.0) - i128::from(b.0) * i128::from(c.0);
+            *self = match i64::try_from(minor).ok().and_then(|minor| minor.checked_div(divisor.0)) {
+                Some(quotient) => quotient.into(),
+                None => (minor / i128::from(divisor.0)).into(),
+            };
+            return;
+        }
+        // SAFETY: valid fmpz values, `scratch` is none of the others, and the divisor is not zero.
+        with_flint(|| unsafe {
+            sys::fmpz_mul(&mut scratch.0, &self.0, &d.0);
+            sys::fmpz_submul(&mut scratch.0, &b.0, &c.0);
+            match divisor.is_one() {
+                true => std::mem::swap(self, scratch),
+                false => sys::fmpz_divexact(&mut self.0, &scratch.0, &divisor.0),
+            }
+        });
+    }
+
     /// Sets the value to `Σ weight·term`, for fewer than 64 terms with weights below 2⁵⁶, in one pass over the limbs.
     pub(crate) fn set_combination<'a>(&mut self, terms: impl Iterator<Item = (i64, &'a Self)> + Clone) {
         let len = terms.clone().map(|(_, term)| term.with_limbs(<[u64]>::len)).max().unwrap_or(0) + 1;

@@ -62,13 +62,6 @@ impl Integer {
         *self > 1 && with_flint(|| unsafe { sys::fmpz_is_prime(&self.0) == 1 })
     }
 
-    /// The square root of the magnitude, rounded down.
-    pub(crate) fn isqrt(&self) -> Self {
-        let magnitude = self.abs();
-        // SAFETY: valid fmpz values, and the operand is not negative.
-        Self::build(|out| unsafe { sys::fmpz_sqrt(out, &magnitude.0) })
-    }
-
     /// The fraction `n/d ≡ self` modulo `modulus` with `|n| < 2^numerator_bits` and
     /// `0 < d < 2^denominator_bits`, in lowest terms. `None` if there is none, or if the modulus is too
     /// small to make it unique.

@@ -23,7 +23,7 @@ impl IntMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn kernel(&self) -> Result<IntMatrix> {
-        self.kernel_with(&Options::new()).map(Outcome::into_value)
+        self.kernel_with(&Options::unreported()).map(Outcome::into_value)
     }
 
     /// As [`kernel`](Self::kernel), with options and a report. [`Transforms::Reduced`] reduces the basis at any
@@ -42,7 +42,7 @@ impl IntMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn left_kernel(&self) -> Result<IntMatrix> {
-        self.left_kernel_with(&Options::new()).map(Outcome::into_value)
+        self.left_kernel_with(&Options::unreported()).map(Outcome::into_value)
     }
 
     /// As [`left_kernel`](Self::left_kernel), with the options of [`kernel_with`](Self::kernel_with).

@@ -22,7 +22,7 @@ impl IntMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn lattice_contains(&self, vectors: &IntMatrix) -> Result<bool> {
-        self.lattice_contains_with(vectors, &Options::new()).map(Outcome::into_value)
+        self.lattice_contains_with(vectors, &Options::unreported()).map(Outcome::into_value)
     }
 
     /// As [`lattice_contains`](Self::lattice_contains), with options and a report.

@@ -19,7 +19,10 @@ pub use form::HermiteForm;
 use crate::context::{HermiteMethod, Options, Outcome, Run, Transforms};
 use crate::error::{Error, Result};
 use crate::ffi::IntMatrix;
-use crate::tuning::{WORD_ELIMINATION_SPARSITY, elimination_order, word_budget};
+use crate::rank::likely_rank;
+use crate::tuning::{
+    ELIMINATION_LARGEST_ORDER, UNEVEN_RATIO, WORD_ELIMINATION_SPARSITY, elimination_order, word_budget,
+};
 
 impl IntMatrix {
     /// The Hermite form, certified.
@@ -33,7 +36,11 @@ impl IntMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn hermite_form(&self) -> Result<HermiteForm> {
-        self.hermite_form_with(&Options::new()).map(Outcome::into_value)
+        // Setting up a run would take longer than a tiny matrix does.
+        if let Some(h) = elimination::words::hermite(self) {
+            return Ok(HermiteForm::new(h, None, false));
+        }
+        self.hermite_form_with(&Options::unreported()).map(Outcome::into_value)
     }
 
     /// As [`hermite_form`](Self::hermite_form), with a report, and with options that can ask for the
@@ -86,13 +93,17 @@ fn choose(a: &IntMatrix, with_transform: bool, run: &Run<'_>) -> Result<(IntMatr
 }
 
 fn automatic(a: &IntMatrix, with_transform: bool, run: &Run<'_>) -> Result<(IntMatrix, Option<IntMatrix>)> {
-    if a.rows().min(a.cols()) <= elimination_order(a.shape(), a.max_bits()) {
-        let _step = run.step("Kannan–Bachem elimination");
-        return elimination::hermite(a, HermiteMethod::KannanBachem, with_transform, run);
+    if let Some(h) = (!with_transform).then(|| elimination::words::hermite(a)).flatten() {
+        return Ok((h, None));
+    }
+    if let Some(method) = small_method(a, run)? {
+        let _step = run.step("integer elimination");
+        return elimination::hermite(a, method, with_transform, run);
     }
     if is_sparse_below_diagonal(a) {
-        let step = run.step("Havas–Majewski elimination on words");
-        match elimination::hermite_on_words(a, with_transform, word_budget(a.shape(), with_transform), run)? {
+        let step = run.step("integer elimination within a budget");
+        match elimination::hermite_within(a, with_transform, word_budget(a.shape(), with_transform, a.max_bits()), run)?
+        {
             Some(eliminated) => return Ok(eliminated),
             None => step.note("given up"),
         }
@@ -100,8 +111,21 @@ fn automatic(a: &IntMatrix, with_transform: bool, run: &Run<'_>) -> Result<(IntM
     shapes::hermite(a, with_transform, run)
 }
 
+/// The elimination that beats projection, if the order or the rank is small enough for one.
+fn small_method(a: &IntMatrix, run: &Run<'_>) -> Result<Option<HermiteMethod>> {
+    let order = a.rows().min(a.cols());
+    if order > ELIMINATION_LARGEST_ORDER {
+        return Ok(None);
+    }
+    let (longest, mean) = a.view().longest_and_mean_bits();
+    let suits = |rank| rank <= elimination_order(a.shape(), rank, mean);
+    let uneven = longest > 200 && longest as f64 > UNEVEN_RATIO * mean;
+    let method = if uneven { HermiteMethod::HavasMajewski } else { HermiteMethod::KannanBachem };
+    Ok((suits(order) || suits(likely_rank(a, run)?)).then_some(method))
+}
+
 fn is_sparse_below_diagonal(a: &IntMatrix) -> bool {
     let below = a.iter_rows().enumerate().map(|(i, row)| &row[..i.min(row.len())]);
     let nonzero: usize = below.clone().map(|part| part.iter().filter(|x| !x.is_zero()).count()).sum();
-    nonzero * WORD_ELIMINATION_SPARSITY <= below.map(<[_]>::len).sum()
+    nonzero * WORD_ELIMINATION_SPARSITY <= below.map(<[_]>::len).sum::<usize>()
 }

@@ -20,7 +20,7 @@ impl IntMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn modular_hermite_form(&self, modulus: &Integer) -> Result<IntMatrix> {
-        self.modular_hermite_form_with(modulus, &Options::new()).map(Outcome::into_value)
+        self.modular_hermite_form_with(modulus, &Options::unreported()).map(Outcome::into_value)
     }
 
     /// As [`modular_hermite_form`](Self::modular_hermite_form), with options and a report.

@@ -23,7 +23,7 @@ impl IntMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn saturate(&self) -> Result<IntMatrix> {
-        self.saturate_with(&Options::new()).map(Outcome::into_value)
+        self.saturate_with(&Options::unreported()).map(Outcome::into_value)
     }
 
     /// As [`saturate`](Self::saturate), with options and a report. With [`Transforms::Reduced`] the basis is

@@ -28,7 +28,7 @@ impl IntMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn solve_rational(&self, b: &IntMatrix) -> Result<Option<RationalMatrix>> {
-        self.solve_rational_with(b, &Options::new()).map(Outcome::into_value)
+        self.solve_rational_with(b, &Options::unreported()).map(Outcome::into_value)
     }
 
     /// As [`solve_rational`](Self::solve_rational), with options and a report.
@@ -60,7 +60,7 @@ impl IntMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn solve_integer(&self, b: &IntMatrix) -> Result<Option<IntMatrix>> {
-        self.solve_integer_with(b, &Options::new()).map(Outcome::into_value)
+        self.solve_integer_with(b, &Options::unreported()).map(Outcome::into_value)
     }
 
     /// As [`solve_integer`](Self::solve_integer), with a report and the options of [`kernel_with`](Self::kernel_with).

@@ -67,13 +67,14 @@ fn the_transform_is_the_same_at_any_thread_count() {
 }
 
 #[test]
-fn sparse_input_is_eliminated_on_words_or_handed_on() {
-    for (bits, finishes) in [(2, true), (40, false)] {
+fn sparse_input_is_eliminated_within_a_budget_or_handed_on() {
+    for (bits, one_in, finishes) in [(2, 8, true), (40, 5, false)] {
         let mut rng = rng(3);
-        let a = IntMatrix::build(44, 40, |_, _| random_integer(bits, &mut rng) * i64::from(rng.random_ratio(1, 8)));
+        let a =
+            IntMatrix::build(44, 40, |_, _| random_integer(bits, &mut rng) * i64::from(rng.random_ratio(1, one_in)));
         let form = a.hermite_form_with(&Options::new()).unwrap();
         let attempt = &form.report().steps()[0];
-        assert_eq!((attempt.name().contains("on words"), attempt.detail().is_empty()), (true, finishes));
+        assert_eq!((attempt.name().contains("budget"), attempt.detail().is_empty()), (true, finishes));
         assert_form(&a, &flint::hnf(&a), HermiteMethod::Auto, 0);
     }
 }

@@ -15,7 +15,7 @@ pub(super) fn homology(mut cells: usize, maps: &[SparseMatrix], run: &Run<'_>) -
     let (mut groups, mut rank_below, mut paired) = (Vec::new(), 0, Vec::new());
     for map in maps {
         let step = run.step("boundary map");
-        step.note(format!("{}×{}", map.rows(), map.cols()));
+        step.note(format_args!("{}×{}", map.rows(), map.cols()));
         let kept = map.triples().filter(|&(_, j, _)| paired.binary_search(&(j as u32)).is_err());
         let rest = SparseMatrix::from_sorted(map.rows(), map.cols(), kept.map(|(i, j, x)| (i, j, x.clone())));
         let reduction = Reduction::new(&rest, Goal::Smith, run)?;

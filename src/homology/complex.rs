@@ -33,7 +33,7 @@ pub(super) fn boundary_maps(facets: &[&[usize]], run: &Run<'_>) -> Result<(usize
         above = faces;
     }
     maps.reverse();
-    step.note(format!(
+    step.note(format_args!(
         "{:?}",
         [above.len()].into_iter().chain(maps.iter().map(SparseMatrix::rows)).collect::<Vec<_>>()
     ));

@@ -21,7 +21,7 @@ use crate::matrix::SparseMatrix;
 /// # Ok::<(), unimod::Error>(())
 /// ```
 pub fn homology(facets: &[impl AsRef<[usize]>]) -> Result<Homology> {
-    homology_with(facets, &Options::new()).map(Outcome::into_value)
+    homology_with(facets, &Options::unreported()).map(Outcome::into_value)
 }
 
 /// [`homology`], with options.
@@ -48,7 +48,7 @@ pub fn homology_with(facets: &[impl AsRef<[usize]>], options: &Options) -> Resul
 /// # Ok::<(), unimod::Error>(())
 /// ```
 pub fn chain_homology(maps: &[SparseMatrix]) -> Result<Homology> {
-    chain_homology_with(maps, &Options::new()).map(Outcome::into_value)
+    chain_homology_with(maps, &Options::unreported()).map(Outcome::into_value)
 }
 
 /// [`chain_homology`], with options.

@@ -161,6 +161,28 @@ impl IntMatrix {
         self.entries().all(Integer::is_zero)
     }
 
+    /// The rank, if each nonzero row begins to the right of the one before.
+    #[inline]
+    pub(crate) fn echelon_rank(&self) -> Option<usize> {
+        let mut leads = self
+            .iter_rows()
+            .take(if self.cols() == 0 { 0 } else { self.rows() })
+            .filter_map(|row| row.iter().position(|x| !x.is_zero()));
+        leads
+            .try_fold((0, 0), |(rank, free), lead| (lead >= free).then_some((rank + 1, lead + 1)))
+            .map(|(rank, _)| rank)
+    }
+
+    /// The entries in the front of `storage`, if there are some, they fit, and each is a word.
+    #[inline]
+    pub(crate) fn to_words<'s>(&self, storage: &'s mut [i64]) -> Option<&'s mut [i64]> {
+        let words = storage.get_mut(..self.rows() * self.cols()).filter(|words| !words.is_empty())?;
+        for (words, row) in words.chunks_exact_mut(self.cols()).zip(self.iter_rows()) {
+            words.iter_mut().zip(row).try_for_each(|(word, x)| x.small().map(|value| *word = value))?;
+        }
+        Some(words)
+    }
+
     /// The submatrix on these rows and columns, in the order given.
     pub(crate) fn select(&self, rows: &[usize], cols: &[usize]) -> Self {
         Self::build(rows.len(), cols.len(), |i, j| self[(rows[i], cols[j])].clone())
@@ -183,10 +205,10 @@ impl IntMatrix {
 
     /// `self` with the columns of `right` after it.
     pub(crate) fn beside(&self, right: &Self) -> Self {
-        let cols = self.cols();
-        Self::build(self.rows(), cols + right.cols(), |i, j| {
-            if j < cols { &self[(i, j)] } else { &right[(i, j - cols)] }.clone()
-        })
+        let cols = self.cols() + right.cols();
+        let mut entries = prefer_huge_pages(Vec::with_capacity(self.rows() * cols));
+        (0..self.rows()).flat_map(|i| [self.row(i), right.row(i)]).for_each(|part| entries.extend_from_slice(part));
+        Self::from_storage(self.rows(), cols, entries)
     }
 
     /// The length of the longest entry.
@@ -220,6 +242,14 @@ impl View<'_, Integer> {
     pub(crate) fn max_bits(self) -> u64 {
         let longest = |row| small_bits(row).or_else(|| row.iter().map(Integer::bits).max());
         self.iter_rows().filter_map(longest).max().unwrap_or(0)
+    }
+
+    /// The length of the longest entry, and the mean length.
+    pub(crate) fn longest_and_mean_bits(self) -> (u64, f64) {
+        let rows = self.iter_rows().take(if self.cols() == 0 { 0 } else { self.rows() });
+        let (longest, total) =
+            rows.flatten().map(Integer::bits).fold((0, 0), |(most, sum), bits| (bits.max(most), sum + bits));
+        (longest, total as f64 / (self.rows() * self.cols()).max(1) as f64)
     }
 }
 

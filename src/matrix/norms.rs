@@ -125,6 +125,13 @@ impl Norms {
         Self { squares: [rows, cols], row_sum_bits, mean_bits: total_bits as f64 / (a.rows() * a.cols()).max(1) as f64 }
     }
 
+    /// About the logarithms of the lengths of the rows, ascending. For cost estimates.
+    pub(crate) fn sorted_row_bits(&self) -> Vec<f64> {
+        let mut bits: Vec<f64> = self.squares[0].iter().map(|square| square.bits() as f64 / 2.0).collect();
+        bits.sort_unstable_by(f64::total_cmp);
+        bits
+    }
+
     /// Hadamard's bound: every minor, of any order, is below 2 to this power. A nonzero integer vector has
     /// length at least 1, so the product over all of them bounds the product over some.
     pub(crate) fn hadamard_bits(&self) -> u64 {

@@ -107,15 +107,23 @@ impl Packed {
         );
     }
 
-    /// `out[v] = A·vectors[v]` modulo a prime of a basis, for residues on both sides and fewer than 2¹⁷ columns.
-    pub(crate) fn products_mod(&self, reducer: Reducer, vectors: View<'_, f64>, out: ViewMut<'_, f64>) {
+    /// `out[v] = alpha·A·vectors[v] + beta·out[v]` modulo a prime of a basis, for residues on all sides and fewer than
+    /// 2¹⁷ columns. `alpha` is ±1 and `beta` is 0 or 1.
+    pub(crate) fn products_mod(
+        &self,
+        reducer: Reducer,
+        alpha: f64,
+        vectors: View<'_, f64>,
+        beta: f64,
+        out: ViewMut<'_, f64>,
+    ) {
         let weight = reducer.reduce(HALF_WORD);
         self.products(
             vectors,
             23,
             out,
             #[inline(always)]
-            |_, high, low| reducer.reduce(reducer.reduce(high) * weight + low),
+            |old, high, low| reducer.reduce(alpha * (reducer.reduce(high) * weight + low) + beta * old),
         );
     }
 

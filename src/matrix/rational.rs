@@ -16,7 +16,7 @@ pub struct RationalMatrix {
 
 impl RationalMatrix {
     /// `numerators / denominator` in lowest terms. The denominator must not be zero.
-    pub(crate) fn new(mut numerators: IntMatrix, denominator: Integer) -> Self {
+    pub(crate) fn new(mut numerators: IntMatrix, mut denominator: Integer) -> Self {
         let mut common = denominator.abs();
         for x in numerators.entries() {
             if common.is_one() {
@@ -27,15 +27,17 @@ impl RationalMatrix {
             }
         }
         if denominator.is_negative() {
-            common.negate();
+            denominator.negate();
+            numerators.entries_mut().iter_mut().for_each(Integer::negate);
         }
         if !common.is_one() {
             let work = 5.0 * numerators.words() as f64;
             parallel::for_each(work, numerators.entries_mut().chunks_mut(64), |part| {
-                part.iter_mut().for_each(|x| *x = x.div_exact(&common));
+                part.iter_mut().for_each(|x| x.divide_exactly(&common));
             });
+            denominator.divide_exactly(&common);
         }
-        Self { numerators, denominator: denominator.div_exact(&common) }
+        Self { numerators, denominator }
     }
 
     /// The numerators.

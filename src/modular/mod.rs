@@ -3,6 +3,7 @@
 mod big_ring;
 mod float_ring;
 mod hermite;
+pub(crate) mod lanes;
 mod pluq;
 mod primes;
 mod product;

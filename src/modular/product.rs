@@ -24,11 +24,6 @@ pub(crate) fn multiply(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<In
     multiply_views(a.view(), b.view(), run)
 }
 
-/// The mean length of the entries.
-fn mean_bits(a: View<'_, Integer>) -> f64 {
-    a.iter_rows().flatten().map(Integer::bits).sum::<u64>() as f64 / (a.rows() * a.cols()) as f64
-}
-
 pub(crate) fn multiply_views(a: View<'_, Integer>, b: View<'_, Integer>, run: &Run<'_>) -> Result<IntMatrix> {
     assert_eq!(a.cols(), b.rows(), "shapes do not match in a product");
     let (m, k, n) = (a.rows() as f64, a.cols() as f64, b.cols() as f64);
@@ -50,7 +45,7 @@ pub(crate) fn multiply_views(a: View<'_, Integer>, b: View<'_, Integer>, run: &R
             c.into_vec().into_iter().map(|x| (x as i64).into()).collect(),
         ));
     }
-    let (mean_a, mean_b) = (mean_bits(a), mean_bits(b));
+    let (mean_a, mean_b) = (a.longest_and_mean_bits().1, b.longest_and_mean_bits().1);
     run.reserve(m * n * (48.0 + (mean_a + mean_b) / 8.0))?;
 
     let classical = m * k * n * big_product(mean_a, mean_b);

@@ -89,7 +89,8 @@ pub(crate) struct Basis {
     weights: OnceLock<Vec<f64>>,
     /// The `M/pᵢ`, and then `−M`.
     table: OnceLock<Table>,
-    powers: OnceLock<Grid<f64>>,
+    /// The powers of the digits' base: the first few, and all.
+    powers: [OnceLock<Grid<f64>>; 2],
 }
 
 impl Basis {
@@ -97,7 +98,7 @@ impl Basis {
         assert!(rings.iter().all(|ring| ring.depth() >= DEPTH && ring.word() > 1 << 14), "not a basis prime");
         assert!(rings.len() < 1 << 17, "too many primes for one basis");
         let modulus = rings.iter().map(FloatRing::word).product();
-        Self { rings, modulus, weights: OnceLock::new(), table: OnceLock::new(), powers: OnceLock::new() }
+        Self { rings, modulus, weights: OnceLock::new(), table: OnceLock::new(), powers: Default::default() }
     }
 
     pub(crate) fn rings(&self) -> &[FloatRing] {
@@ -131,10 +132,10 @@ impl Basis {
         Ok(out)
     }
 
-    /// The powers of the digits' base, up to `DEPTH`, modulo each prime.
-    fn digit_powers(&self) -> Grid<f64> {
-        let mut powers = Grid::from_fn(self.len(), DEPTH + 1, |_, _| 1.0);
-        for place in 1..=DEPTH {
+    /// The powers of the digits' base, up to `last`, modulo each prime.
+    fn digit_powers(&self, last: usize) -> Grid<f64> {
+        let mut powers = Grid::from_fn(self.len(), last + 1, |_, _| 1.0);
+        for place in 1..=last {
             for (i, ring) in self.rings.iter().enumerate() {
                 powers[(i, place)] = ring.reduce(powers[(i, place - 1)] * f64::from(1 << DIGIT_BITS));
             }
@@ -169,8 +170,9 @@ impl Basis {
     /// Multiplies the digits by the powers of their base, by Horner's rule over slices of `DEPTH` digits.
     /// `out` starts as zeros.
     fn reduce_long(&self, entries: &[&Integer], mut out: ViewMut<'_, f64>) {
-        let powers = self.powers.get_or_init(|| self.digit_powers()).view();
         let places = entries.iter().map(|x| x.bits()).max().unwrap_or(0).div_ceil(DIGIT_BITS.into()) as usize;
+        let (table, last) = if places <= 16 { (&self.powers[0], 16) } else { (&self.powers[1], DEPTH) };
+        let powers = table.get_or_init(|| self.digit_powers(last)).view();
         let mut slice = Grid::zeros(entries.len(), places.min(DEPTH));
         for first in (0..places).step_by(DEPTH).rev() {
             let width = DEPTH.min(places - first);

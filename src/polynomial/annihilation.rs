@@ -55,7 +55,7 @@ pub(super) fn holds(a: &Operand<'_>, sizes: Sizes, f: &[Integer], run: &Run<'_>)
     let generators = field::columns(&finite::flag(&a.image(&Primes::descending().next()?), run)?.generators, n);
     let bits = sizes.value_bits(f) + Primes::BITS + (n as f64).log2() + 1.0;
     let rings = Primes::descending().take_bits(bits, &Integer::ONE)?;
-    step.note(format!("{} generators, {} primes", generators.cols(), rings.len()));
+    step.note(format_args!("{} generators, {} primes", generators.cols(), rings.len()));
     let verdicts = a.map_images(&rings, baby_steps(n, f.len(), generators.cols()).1, run, |image| {
         let (ring, v) = (image.ring, Grid::mapped(generators.view(), |&x| image.ring.reduce(x)));
         Ok(evaluate(ring, &*image.to_dense(run)?, &residues(ring, f), &v, run)?.data().iter().all(|&x| x == 0.0))

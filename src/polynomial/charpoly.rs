@@ -60,7 +60,7 @@ fn by_blocks(a: &Operand<'_>, sizes: Sizes, run: &Run<'_>) -> Result<Option<Vec<
         let _step = run.step("exact sequence");
         blocks.sequence(a, sizes.norm_bits, run)?
     };
-    step.note(format!("width {}", sequence.cols()));
+    step.note(format_args!("width {}", sequence.cols()));
     let charpoly = remaindering::reconstruct(n + 1, sizes.charpoly_bits, run, |rings| {
         map_images(sequence.view(), rings, block_cost(n, sequence.cols()), run, |ring, terms| {
             if Blocks::suit(n, &ring.word().into()) { blocks.charpoly(ring, terms.view(), run) } else { Ok(None) }

@@ -52,7 +52,7 @@ impl<'a> Guess<'a> {
             let (lucky, quotients): (Vec<FloatRing>, Vec<_>) =
                 rings.into_iter().zip(quotients).filter(|(_, q)| q.is_some()).unzip();
             if !lucky.is_empty() && remaindering::absorb(&mut self.known, &lucky, quotients, run)? {
-                step.note(format!("degree {}, from {} primes", self.degree, self.used));
+                step.note(format_args!("degree {}, from {} primes", self.degree, self.used));
                 return Ok(self.known.values().to_vec());
             }
         }

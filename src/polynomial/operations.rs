@@ -27,7 +27,7 @@ macro_rules! operations {
             /// # Ok::<(), unimod::Error>(())
             /// ```
             pub fn charpoly(&self) -> Result<Polynomial> {
-                self.charpoly_with(&Options::new()).map(Outcome::into_value)
+                self.charpoly_with(&Options::unreported()).map(Outcome::into_value)
             }
 
             /// [`Self::charpoly`], with options.
@@ -46,7 +46,7 @@ macro_rules! operations {
             /// # Ok::<(), unimod::Error>(())
             /// ```
             pub fn minpoly(&self) -> Result<Polynomial> {
-                self.minpoly_with(&Options::new()).map(Outcome::into_value)
+                self.minpoly_with(&Options::unreported()).map(Outcome::into_value)
             }
 
             /// [`Self::minpoly`], with options.
@@ -65,7 +65,7 @@ macro_rules! operations {
             /// # Ok::<(), unimod::Error>(())
             /// ```
             pub fn charpoly_mod(&self, prime: &Integer) -> Result<Polynomial> {
-                self.charpoly_mod_with(prime, &Options::new()).map(Outcome::into_value)
+                self.charpoly_mod_with(prime, &Options::unreported()).map(Outcome::into_value)
             }
 
             /// [`Self::charpoly_mod`], with options.
@@ -87,7 +87,7 @@ macro_rules! operations {
             /// # Ok::<(), unimod::Error>(())
             /// ```
             pub fn minpoly_mod(&self, prime: &Integer) -> Result<Polynomial> {
-                self.minpoly_mod_with(prime, &Options::new()).map(Outcome::into_value)
+                self.minpoly_mod_with(prime, &Options::unreported()).map(Outcome::into_value)
             }
 
             /// [`Self::minpoly_mod`], with options.
@@ -110,7 +110,7 @@ macro_rules! operations {
             /// # Ok::<(), unimod::Error>(())
             /// ```
             pub fn signature(&self) -> Result<Signature> {
-                self.signature_with(&Options::new()).map(Outcome::into_value)
+                self.signature_with(&Options::unreported()).map(Outcome::into_value)
             }
 
             /// [`Self::signature`], with options.

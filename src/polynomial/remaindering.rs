@@ -52,6 +52,6 @@ pub(super) fn reconstruct(
             break;
         }
     }
-    step.note(format!("{used} primes, for a bound of {bits:.0} bits"));
+    step.note(format_args!("{used} primes, for a bound of {bits:.0} bits"));
     Ok(known.into_values())
 }

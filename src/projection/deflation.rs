@@ -19,7 +19,7 @@ use crate::modular::{modular_hermite, multiply};
 use crate::solve::{Guess, Solver};
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Goal {
+pub(super) enum Goal {
     Determinant,
     /// Every factor must be found, and not only their product's determinant.
     Hermite,
@@ -32,7 +32,7 @@ pub(crate) enum Strategy {
     PauderisStorjohann,
     /// Also remaindering and modular Hermite forms.
     AbbottFieker,
-    /// Also the preconditioned Hadamard bound.
+    /// Also the floating-point bounds.
     Full,
 }
 
@@ -95,7 +95,7 @@ impl<'a> Deflation<'a> {
         let solver = self.solver.as_ref().ok_or_else(|| Error::internal("a guess without a solver"))?;
         let RationalMatrix { numerators, denominator } = solver.solve_rows(&self.work, &v, Some(&guess), run)?;
         self.evidence.add_divisor(&(&self.found * &denominator));
-        step.note(format!("{width} columns, denominator of {} bits", denominator.bits()));
+        step.note(format_args!("{width} columns, denominator of {} bits", denominator.bits()));
         self.guess = Some(Guess { denominator: denominator.lcm(&guess.denominator), proved: false, ..guess });
         Ok(RationalMatrix { numerators: numerators.into_transpose(), denominator })
     }
@@ -176,7 +176,7 @@ impl<'a> Deflation<'a> {
                 Solver::new(&self.work, &self.norms, run)?.ok_or_else(|| Error::internal("a quotient is singular"))?
             }
         };
-        let guess = solver.guess(&self.right_hand_sides(1, run)?, run)?;
+        let guess = solver.guess(&self.right_hand_sides(solver.sides(), run)?, run)?;
         if guess.proved {
             self.evidence.add_divisor(&(&self.found * &guess.denominator));
         }
@@ -194,7 +194,7 @@ impl<'a> Deflation<'a> {
         let last = slices.iter().rev().take(2).fold(Integer::ONE, |all, slice| all.lcm(&slice.determinant()));
         self.moduli = if slices.len() == self.width && self.width > 2 { moduli::factors(&last) } else { Vec::new() };
         let factor = hcol::combine(self.work.rows(), slices, run)?;
-        step.note(format!("{} bits in {} columns", factor.determinant().bits() - 1, factor.columns().len()));
+        step.note(format_args!("{} bits in {} columns", factor.determinant().bits() - 1, factor.columns().len()));
         self.add_factor(factor);
         Ok(())
     }
@@ -205,7 +205,7 @@ impl<'a> Deflation<'a> {
         self.settle(run)?;
         let step = run.step("modular Hermite form");
         let factor = modular_hermite(self.work.view(), &modulus, run)?;
-        step.note(format!(
+        step.note(format_args!(
             "modulus of {} bits, {} bits in {} columns",
             modulus.bits(),
             factor.determinant().bits() - 1,
@@ -224,7 +224,7 @@ impl<'a> Deflation<'a> {
         let start = Residue::start(&self.work, &self.norms, self.inverse_bits.map_or(0, |bits| bits + 8), false, run)?;
         let mut residue = start.ok_or_else(|| Error::internal("a quotient is singular"))?;
         residue.lift_past(bits.unwrap_or(self.norms.hadamard_bits()), run)?;
-        step.note(format!(
+        step.note(format_args!(
             "{} at exponent {}",
             if residue.is_zero() { "zero" } else { "not zero" },
             residue.precision().1

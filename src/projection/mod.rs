@@ -6,6 +6,6 @@ mod moduli;
 mod plan;
 mod removal;
 
-pub(crate) use deflation::{Deflation, Goal, Strategy};
+pub(crate) use deflation::{Deflation, Strategy};
 pub use hcol::hcol;
 pub(crate) use hcol::minimal_denominator;

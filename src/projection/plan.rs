@@ -10,7 +10,7 @@ use crate::solve::Guess;
 use crate::tuning::{FIRST_WIDTH, big_product, elimination_cost};
 
 pub(super) enum Action {
-    /// Try the preconditioned Hadamard bound.
+    /// Try a floating-point bound.
     Tighten,
     /// Fix the determinant by remaindering.
     Remainder,

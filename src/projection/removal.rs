@@ -36,7 +36,7 @@ pub(super) fn remove(b: &mut IntMatrix, t: &Triangular, run: &Run<'_>) -> Result
             for i in 0..b.rows() {
                 t.columns().iter().enumerate().for_each(|(c, &j)| b[(i, j)] = std::mem::take(&mut columns[(c, i)]));
             }
-            step.note(format!("{count} columns, entries of {longest} bits"));
+            step.note(format_args!("{count} columns, entries of {longest} bits"));
             return Ok(());
         }
         if growth > count as u64 + margin {

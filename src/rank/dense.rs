@@ -5,9 +5,11 @@ use crate::context::{MONTE_CARLO_BITS, Run};
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Norms, RationalMatrix};
-use crate::modular::{Arithmetic, Pluq, Primes, Ring, with_ring};
-use crate::solve::{self, FractionFree, complement};
-use crate::tuning::elimination_cost;
+use crate::modular::{Pluq, Primes, Ring, with_ring};
+use crate::solve::{self, FractionFree, Solver, complement, words};
+use crate::tuning::{
+    EXACT_RANK_ADVANTAGE, FRACTION_FREE_LARGEST_RANK, FRACTION_FREE_ORDER, big_product, image_rank_cost,
+};
 
 /// A proved rank with the column rank profile. Only [`rank_profile`] makes one.
 pub(crate) struct CertifiedRank {
@@ -52,7 +54,7 @@ fn pivots<R: Ring>(ring: &R, a: &IntMatrix, run: &Run<'_>) -> Result<(Vec<usize>
     }
     run.reserve(entry_bytes * (a.rows() * a.cols()) as f64 + 24.0 * (a.rows() + a.cols()) as f64)?;
     let pivots = Pluq::new(ring, ring.image(a.view()), run)?.pivots();
-    step.note(format!("rank {}", pivots.0.len()));
+    step.note(format_args!("rank {}", pivots.0.len()));
     Ok(pivots)
 }
 
@@ -60,8 +62,31 @@ pub(crate) fn rank_mod(a: &IntMatrix, prime: &Integer, run: &Run<'_>) -> Result<
     with_ring!(prime, |ring| Ok(pivots(ring, a, run)?.0.len()))
 }
 
+/// The rank modulo one prime, which only ever guides a choice.
+pub(crate) fn likely_rank(a: &IntMatrix, run: &Run<'_>) -> Result<usize> {
+    Ok(pivots(&Primes::descending().next()?, a, run)?.0.len())
+}
+
+/// The rank of an echelon form, or of a tiny matrix.
+#[inline]
+pub(super) fn at_once(a: &IntMatrix) -> Option<usize> {
+    a.echelon_rank().or_else(|| words::rank(a))
+}
+
 pub(crate) fn rank(a: &IntMatrix, run: &Run<'_>) -> Result<usize> {
-    let (mut primes, full) = (Primes::for_run(run), a.rows().min(a.cols()));
+    if let Some(rank) = at_once(a) {
+        return Ok(rank);
+    }
+    let full = a.rows().min(a.cols());
+    let is_cheaper = |bits| {
+        FractionFree::cost_at_rank(a.shape(), full, bits) < EXACT_RANK_ADVANTAGE * image_rank_cost(a.shape(), bits)
+    };
+    if full <= FRACTION_FREE_ORDER && is_cheaper(a.max_bits() as f64) {
+        let _step = run.step("fraction-free elimination");
+        run.reserve(16.0 * a.words() as f64)?;
+        return FractionFree::rank(a, run);
+    }
+    let mut primes = Primes::for_run(run);
     let mut found = pivots(&primes.next()?, a, run)?;
     if found.0.len() == full {
         return Ok(full);
@@ -92,6 +117,21 @@ pub(crate) fn rank_profile(a: &IntMatrix, run: &Run<'_>) -> Result<CertifiedRank
     certify(a, pivots(&primes.next()?, a, run)?, true, primes, run)
 }
 
+/// Whether fraction-free elimination would prove this rank sooner than the dependencies of the other columns.
+fn elimination_is_cheaper(a: &IntMatrix, (rows, cols): (&[usize], &[usize])) -> bool {
+    (1..=FRACTION_FREE_LARGEST_RANK).contains(&cols.len()) && {
+        let (rank, norms) = (cols.len(), Norms::of(a.select(rows, cols).view()));
+        let (others, bits) = ((a.cols() - rank) as f64, norms.mean_bits);
+        let check = others
+            * ((a.rows() - rank) * (rank + 1)) as f64
+            * big_product(bits, rank as f64 * bits).min(10.0 + bits / 4.0);
+        let solving = Solver::cost(rank, &norms) + others * Solver::column_cost(rank, &norms);
+        let cancelling = 25.0 * big_product(rank as f64 * bits, rank as f64 * bits);
+        let solving = solving.min(FractionFree::cost((rank, rank), a.cols() - rank, &norms) + cancelling);
+        FractionFree::cost_at_rank(a.shape(), rank, bits) < 3e3 + solving + check
+    }
+}
+
 /// Proves that these pivots are all, and with `profile` that their columns are the first possible; or takes
 /// further primes until it can.
 fn certify(
@@ -106,9 +146,7 @@ fn certify(
         if cols.len() == a.cols() || cols.len() == a.rows() && (leading || !profile) {
             return Ok(CertifiedRank { rows, cols, dependencies: None });
         }
-        if a.rows().max(a.cols()) <= 16
-            && FractionFree::cost(a.shape(), 0, &Norms::of(a.view())) < 100.0 * elimination_cost(cols.len())
-        {
+        if elimination_is_cheaper(a, (&rows, &cols)) {
             let FractionFree { row_order: mut rows, pivot_cols: cols, .. } =
                 FractionFree::new(a.clone(), a.cols(), run)?;
             rows.truncate(cols.len());

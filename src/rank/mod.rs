@@ -4,7 +4,7 @@ mod dense;
 pub(crate) mod sparse;
 mod wiedemann;
 
-pub(crate) use dense::{CertifiedRank, rank, rank_mod, rank_profile};
+pub(crate) use dense::{CertifiedRank, likely_rank, rank, rank_mod, rank_profile};
 
 use crate::context::{Options, Outcome, Run};
 use crate::error::{Error, Result};
@@ -18,12 +18,17 @@ impl IntMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn rank(&self) -> Result<usize> {
-        self.rank_with(&Options::new()).map(Outcome::into_value)
+        // Setting up a run would take longer than a tiny matrix does.
+        if let Some(rank) = dense::at_once(self) {
+            return Ok(rank);
+        }
+        self.rank_with(&Options::unreported()).map(Outcome::into_value)
     }
 
     /// As [`rank`](Self::rank), with options and a report.
     pub fn rank_with(&self, options: &Options) -> Result<Outcome<usize>> {
-        Run::execute(options, self.words(), |run| rank(self, run))
+        // A full rank takes one elimination, so threads pay later than elsewhere.
+        Run::execute(options, self.words() / 4, |run| rank(self, run))
     }
 
     /// The rank modulo a prime of any size.
@@ -36,7 +41,7 @@ impl IntMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn rank_mod(&self, prime: &Integer) -> Result<usize> {
-        self.rank_mod_with(prime, &Options::new()).map(Outcome::into_value)
+        self.rank_mod_with(prime, &Options::unreported()).map(Outcome::into_value)
     }
 
     /// As [`rank_mod`](Self::rank_mod), with options and a report.

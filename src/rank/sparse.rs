@@ -20,7 +20,7 @@ impl SparseMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn rank(&self) -> Result<usize> {
-        self.rank_with(&Options::new()).map(Outcome::into_value)
+        self.rank_with(&Options::unreported()).map(Outcome::into_value)
     }
 
     /// [`Self::rank`], with options. Where a forced [`RankMethod::Wiedemann`] cannot prove its result,
@@ -37,7 +37,7 @@ impl SparseMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn rank_mod(&self, prime: &Integer) -> Result<usize> {
-        self.rank_mod_with(prime, &Options::new()).map(Outcome::into_value)
+        self.rank_mod_with(prime, &Options::unreported()).map(Outcome::into_value)
     }
 
     /// [`Self::rank_mod`], with options. Where a forced [`RankMethod::Wiedemann`] cannot prove its result, as

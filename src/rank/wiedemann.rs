@@ -79,7 +79,7 @@ pub(super) fn proved_rank<R: SparseRing>(ring: &R, a: &SparseMatrix, run: &Run<'
         let b = Preconditioned::new(ring, a, rng)?;
         let generator = b.generator(SETTLED_TERMS, rng, run)?;
         let rank = generator.len() - 1;
-        step.note(format!("at least {rank}"));
+        step.note(format_args!("at least {rank}"));
         if a.cols() - rank > WIEDEMANN_MAX_NULLITY {
             break;
         } else if b.has_kernel(a.cols() - rank, &generator, rng, run)? {

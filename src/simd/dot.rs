@@ -73,6 +73,7 @@ mod x86 {
 
     use super::{Packable, ROWS};
     use crate::ffi::{View, ViewMut};
+    use crate::tuning::PREFETCH_ROW_BYTES;
 
     /// One kernel, written against the instructions of a vector width.
     macro_rules! kernel {
@@ -99,10 +100,18 @@ mod x86 {
                     let (len, lanes) = (rows.cols(), size_of::<$V>() / size_of::<T::Digit>());
                     let rows: [*const T; ROWS] = std::array::from_fn(|r| rows.row(r).as_ptr());
                     let vectors: [*const T::Digit; K] = std::array::from_fn(|k| vectors.row(k).as_ptr());
+                    // The rows that come next, if the matrix is in one piece. A prefetch never faults.
+                    let next =
+                        rows[0].wrapping_add(if len * size_of::<T>() < PREFETCH_ROW_BYTES { ROWS * len } else { 0 });
                     let mut at = 0;
                     while at < len {
                         let (end, mut sums) = (len.min(at.saturating_add(run)), [[$zero(); ROWS]; K]);
                         while at < end {
+                            for line in (0..ROWS * lanes * size_of::<T>()).step_by(64) {
+                                _mm_prefetch::<_MM_HINT_T1>(
+                                    next.wrapping_add(ROWS * at).cast::<i8>().wrapping_add(line),
+                                );
+                            }
                             let mut x = [$zero(); K];
                             for k in 0..K {
                                 // SAFETY: `at`, `end` and `len` are multiples of `lanes`, so `lanes` elements remain.

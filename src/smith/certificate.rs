@@ -30,7 +30,7 @@ pub(super) fn complete(a: &IntMatrix, candidate: Candidate, product: &Integer, r
         step.note("the product of the factors is right");
         return Ok(factors);
     }
-    step.note(format!("the product is off by {} bits", defect.bits()));
+    step.note(format_args!("the product is off by {} bits", defect.bits()));
     // The last factor follows from the others, so the modulus need only cover the one before it.
     factors.pop();
     let multiple = factors.last().map_or(Integer::ONE, |last| if short { last * &defect } else { last.gcd(product) });

@@ -78,7 +78,7 @@ impl<'a> Core<'a> {
     fn new(a: &'a IntMatrix, run: &Run<'_>) -> Result<Self> {
         let step = run.step("rank");
         let mut profile = rank_profile(a, run)?;
-        step.note(profile.rank().to_string());
+        step.note(profile.rank());
         let (block, others) = (a.select(profile.rows(), profile.cols()), complement(profile.rows(), a.rows()));
         let (norms, below) = (Norms::of(block.view()), a.select(&others, profile.cols()));
         Ok(Self { a, block, norms, below, dependencies: profile.dependencies(a, run)? })
@@ -108,7 +108,7 @@ impl<'a> Core<'a> {
         let y = solve(&self.block.transpose(), &combined(&self.below.transpose())?, run)?;
         let orders = if width >= self.corank() { orders } else { likely_orders };
         let product = product_of(&orders(&x, run)?) * product_of(&orders(&y, run)?);
-        step.note(format!("{} bits from {} columns", product.bits(), width.min(self.corank())));
+        step.note(format_args!("{} bits from {} columns", product.bits(), width.min(self.corank())));
         Ok(product)
     }
 

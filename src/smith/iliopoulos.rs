@@ -20,7 +20,7 @@ pub(crate) fn factors_modulo(a: &impl Entries, modulus: &Integer, run: &Run<'_>)
         return Ok(factors);
     }
     let (step, parts) = (run.step("elimination"), coprime_parts(modulus, a.shape()));
-    step.note(format!("modulo {} bits, in {} parts", modulus.bits(), parts.len()));
+    step.note(format_args!("modulo {} bits, in {} parts", modulus.bits(), parts.len()));
     // A large elimination keeps all threads busy, and one at a time saves memory.
     let work = if rows * cols < SHARED_ELIMINATION { cost_of_parts(&parts, a.shape()) } else { 0.0 };
     let entry_bytes = parts.iter().map(|part| if part.bits() <= 26 { 16 } else { 100 + part.bits() / 2 }).max();

@@ -32,10 +32,12 @@ use crate::context::{Options, Outcome, Run, SmithMethod, Transforms};
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::Norms;
-use crate::rank::rank;
+use crate::rank::{likely_rank, rank};
 use crate::solve::{FractionFree, Solver};
+use crate::tuning::elimination_order;
 use crate::tuning::smith::{
-    MINORS_ADVANTAGE, MINORS_LARGEST_ORDER, MINORS_ORDER, VALENCE_FORCED_DEGREE, valence_degree,
+    HERMITE_ECHELON_ORDER, HERMITE_SHORT_ORDER, MINORS_ADVANTAGE, MINORS_LARGEST_ORDER, MINORS_ORDER,
+    VALENCE_FORCED_DEGREE, valence_degree,
 };
 
 impl IntMatrix {
@@ -69,7 +71,7 @@ impl IntMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn local_smith_form(&self, p: &Integer) -> Result<SmithForm> {
-        self.local_smith_form_with(p, &Options::new()).map(Outcome::into_value)
+        self.local_smith_form_with(p, &Options::unreported()).map(Outcome::into_value)
     }
 
     /// [`local_smith_form`](Self::local_smith_form) with options.
@@ -116,6 +118,10 @@ fn automatic(a: &IntMatrix, run: &Run<'_>) -> Result<Vec<Integer>> {
     if order <= MINORS_ORDER {
         return minors::invariant_factors(a, run);
     }
+    if order <= MINORS_LARGEST_ORDER && hermite_forms_are_cheaper(a, run)? {
+        let _step = run.step("Kannan–Bachem");
+        return kannan_bachem::invariant_factors(a, run);
+    }
     let content = Integer::ZERO.gcd_with_all(a.entries());
     if !content.is_one() {
         let primitive = IntMatrix::build(a.rows(), a.cols(), |i, j| a[(i, j)].div_exact(&content));
@@ -125,6 +131,18 @@ fn automatic(a: &IntMatrix, run: &Run<'_>) -> Result<Vec<Integer>> {
         return minors::invariant_factors(a, run);
     }
     valence_or_projection(a, valence_degree(a.shape()), run)
+}
+
+/// They are on entries of a bit or so, on a small echelon form, and at a small deficient rank.
+fn hermite_forms_are_cheaper(a: &IntMatrix, run: &Run<'_>) -> Result<bool> {
+    let (order, (longest, mean)) = (a.rows().min(a.cols()), a.view().longest_and_mean_bits());
+    if longest <= 2 && order <= HERMITE_SHORT_ORDER || order <= HERMITE_ECHELON_ORDER && a.echelon_rank().is_some() {
+        return Ok(true);
+    }
+    Ok(order >= 16 && {
+        let rank = likely_rank(a, run)?;
+        rank + 2 < order && rank <= elimination_order(a.shape(), rank, mean)
+    })
 }
 
 fn minors_are_cheaper(a: &IntMatrix) -> bool {

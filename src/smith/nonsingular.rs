@@ -32,7 +32,7 @@ pub(super) fn invariant_factors(a: &IntMatrix, run: &Run<'_>) -> Result<Option<V
 
     let evidence = &mut deflation.evidence;
     evidence.add_divisor(&product_of(&divisors));
-    if evidence.tightening_cost().is_some_and(|cost| cost < evidence.closing_cost()) {
+    while evidence.tightening_cost().is_some_and(|cost| cost < evidence.closing_cost()) {
         evidence.tighten(run)?;
     }
     // The loop would find the same divisor again, which pays only if the bound is far above it.

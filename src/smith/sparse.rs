@@ -17,7 +17,7 @@ impl SparseMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn smith_form(&self) -> Result<SmithForm> {
-        self.smith_form_with(&Options::new()).map(Outcome::into_value)
+        self.smith_form_with(&Options::unreported()).map(Outcome::into_value)
     }
 
     /// [`smith_form`](Self::smith_form) with options. Transforms are dense, and so is the work that finds them.
@@ -43,7 +43,7 @@ impl SparseMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn local_smith_form(&self, p: &Integer) -> Result<SmithForm> {
-        self.local_smith_form_with(p, &Options::new()).map(Outcome::into_value)
+        self.local_smith_form_with(p, &Options::unreported()).map(Outcome::into_value)
     }
 
     /// [`local_smith_form`](Self::local_smith_form) with options.

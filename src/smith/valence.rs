@@ -34,7 +34,7 @@ pub(crate) fn invariant_factors(a: &impl Entries, most_degree: usize, run: &Run<
     let (step, g) = (run.step("valence"), gram(a, symmetric, run)?);
     let Some(polynomial) = likely_polynomial(&g, degree, run)? else { return Ok(None) };
     let Some((valence, rank)) = prove(&g, &polynomial, run)? else { return Ok(None) };
-    step.note(format!("{valence}, of a polynomial of degree {}; rank {rank}", polynomial.len()));
+    step.note(format_args!("{valence}, of a polynomial of degree {}; rank {rank}", polynomial.len()));
     drop((step, g));
     let mut factors = factors_modulo(a, &valence, run)?;
     factors.truncate(rank);

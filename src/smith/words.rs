@@ -1,16 +1,12 @@
 //! A tiny matrix with short entries, made diagonal by Euclid's algorithm in machine words (Smith, 1861).
 
 use crate::ffi::{IntMatrix, Integer};
-use crate::tuning::smith::{WORDS_ENTRIES, WORDS_MINOR_BITS};
+use crate::tuning::{TINY_ENTRIES, TINY_MINOR_BITS};
 
 /// The nonzero diagonal of an equivalent diagonal matrix, or `None` if `a` is too large or a word overflows.
 pub(super) fn diagonalize(a: &IntMatrix) -> Option<Vec<Integer>> {
-    let ((rows, cols), mut storage) = (a.shape(), [0i64; WORDS_ENTRIES]);
-    let entries = storage.get_mut(..rows * cols).filter(|entries| !entries.is_empty())?;
-    if rows.min(cols) as u64 * a.max_bits() > WORDS_MINOR_BITS {
-        return None;
-    }
-    a.entries().zip(&mut *entries).try_for_each(|(x, word)| x.small().map(|value| *word = value))?;
+    let ((rows, cols), mut storage) = (a.shape(), [0; TINY_ENTRIES]);
+    let entries = a.to_words(&mut storage).filter(|_| rows.min(cols) as u64 * a.max_bits() <= TINY_MINOR_BITS)?;
     let mut diagonal = Vec::with_capacity(rows.min(cols));
     // The least entry is the pivot. Each round splits it off, or leaves a remainder that is less.
     while let Some(at) = (0..entries.len()).filter(|&at| entries[at] != 0).min_by_key(|&at| entries[at].unsigned_abs())

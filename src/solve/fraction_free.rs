@@ -4,7 +4,7 @@ use crate::context::{Run, parallel};
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Norms, RationalMatrix};
-use crate::tuning::big_product;
+use crate::tuning::condensation_cost;
 
 /// An echelon form in which each entry is a minor of the input, so that every division is exact. The entries
 /// under a pivot stand for zeros, but keep the minors that they were.
@@ -17,46 +17,43 @@ pub(crate) struct FractionFree {
 }
 
 impl FractionFree {
-    /// An estimate of the time, in nanoseconds, for a matrix with these norms and `extra` more columns.
+    /// An estimate of the time, in nanoseconds, for a matrix with these norms and `extra` more columns. The shortest rows
+    /// become pivots first.
     pub(crate) fn cost((rows, cols): (usize, usize), extra: usize, norms: &Norms) -> f64 {
-        let (rank, mean) = (rows.min(cols), norms.mean_bits + (rows as f64).log2() / 4.0);
-        let step = |k: usize| {
-            let bits = k as f64 * mean;
-            ((rows - k) * (cols - k + 2 * extra)) as f64 * (5.0 + 3.5 * big_product(bits, bits))
+        let lengths = norms.sorted_row_bits();
+        let (mut minor, mut rest) = (0.0, lengths.iter().sum::<f64>());
+        let step = |(k, bits): (usize, f64)| {
+            // A random determinant falls short of Hadamard's bound by 0.7 bits a row.
+            (minor, rest) = (minor + (bits - 0.7).max(0.0), rest - bits);
+            let (left, entry) = ((rows - k - 1) as f64, minor - bits + rest / (rows - k) as f64);
+            left * (cols + 2 * extra - k - 1) as f64 * condensation_cost(minor, entry.max(minor))
         };
-        (1..rank).step_by(rank / 32 + 1).map(step).sum::<f64>() * (rank / 32 + 1) as f64
+        lengths.into_iter().take(cols).enumerate().map(step).sum()
+    }
+
+    /// The same for a matrix of this rank whose entries are all about this long.
+    pub(crate) fn cost_at_rank((rows, cols): (usize, usize), rank: usize, mean_bits: f64) -> f64 {
+        let (mean, stride) = (mean_bits + f64::from(rows.max(1).ilog2()) / 4.0, rank / 32 + 1);
+        let step =
+            |k: usize| (rows - k) as f64 * (cols - k) as f64 * condensation_cost(k as f64 * mean, k as f64 * mean);
+        (1..=rank).step_by(stride).map(step).sum::<f64>() * stride as f64
     }
 
     /// Takes pivots from the first `pivot_range` columns.
     pub(crate) fn new(mut work: IntMatrix, pivot_range: usize, run: &Run<'_>) -> Result<Self> {
         let (mut row_order, mut pivot_cols, mut odd_row_order) =
             ((0..work.rows()).collect::<Vec<_>>(), Vec::new(), false);
-        let mut previous = Integer::ONE;
-        for col in 0..pivot_range {
-            let k = pivot_cols.len();
-            let candidates = (k..work.rows()).filter(|&i| !work[(i, col)].is_zero());
-            let Some(found) = candidates.min_by_key(|&i| work[(i, col)].bits()) else { continue };
-            work.view_mut().swap_rows(k, found);
-            row_order.swap(k, found);
-            odd_row_order ^= found != k;
-
-            let (top, below) = work.view_mut().block(k.., col..).split_rows(1);
-            let (pivot_row, count) = (top.view().row(0), (below.rows() * below.cols()) as f64);
-            let bits = pivot_row[0].bits() as f64;
-            run.reserve(count * bits / 4.0)?;
-            parallel::try_map(3.0 * count * big_product(bits, bits), below.into_rows(), |row| {
-                let (factor, rest) = row.split_at_mut(1);
-                rest.iter_mut().zip(&pivot_row[1..]).try_for_each(|(x, y)| {
-                    *x *= &pivot_row[0];
-                    x.sub_mul(&factor[0], y);
-                    x.divide_exactly(&previous);
-                    run.checkpoint()
-                })
-            })?;
-            previous = pivot_row[0].clone();
+        let record = |row, col| {
+            odd_row_order ^= row != pivot_cols.len();
+            row_order.swap(pivot_cols.len(), row);
             pivot_cols.push(col);
-        }
+        };
+        eliminate(&mut work, (pivot_range, false), record, run)?;
         Ok(Self { work, row_order, pivot_cols, odd_row_order })
+    }
+
+    pub(crate) fn rank(a: &IntMatrix, run: &Run<'_>) -> Result<usize> {
+        eliminate(&mut a.clone(), (a.cols(), false), |_, _| (), run)
     }
 
     /// Some minors of order `k + 1`: the `k`-th pivot, and the entries after it and under it.
@@ -76,21 +73,62 @@ impl FractionFree {
 
     /// `A⁻¹·B`, or `None` if `A` is singular. By Cramer's rule the last pivot times the solution is integral.
     pub(crate) fn solve(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Option<RationalMatrix>> {
-        let n = a.rows();
-        let Self { work, pivot_cols, .. } = Self::new(a.beside(b), n, run)?;
-        if pivot_cols.len() < n {
+        let (n, mut work) = (a.rows(), a.beside(b));
+        if eliminate(&mut work, (n, true), |_, _| (), run)? < n {
             return Ok(None);
         }
-        let denominator = if n == 0 { Integer::ONE } else { work[(n - 1, n - 1)].clone() };
-        let mut x = IntMatrix::zeroed(n, b.cols());
-        for i in (0..n).rev() {
-            for v in 0..b.cols() {
-                let mut sum = &work[(i, n + v)] * &denominator;
-                (i + 1..n).for_each(|j| sum.sub_mul(&work[(i, j)], &x[(j, v)]));
-                x[(i, v)] = sum.div_exact(&work[(i, i)]);
+        let mut x = IntMatrix::build(n, b.cols(), |i, v| std::mem::take(&mut work[(i, n + v)]));
+        let denominator = if n == 0 { Integer::ONE } else { std::mem::take(&mut work[(n - 1, n - 1)]) };
+        for i in (0..n.saturating_sub(1)).rev() {
+            let ((mut above, solved), row) = (x.view_mut().split_rows(i + 1), work.row(i));
+            for (v, sum) in above.row_mut(i).iter_mut().enumerate() {
+                *sum *= &denominator;
+                row[i + 1..].iter().zip(solved.view().iter_rows()).for_each(|(y, solved)| sum.sub_mul(y, &solved[v]));
+                sum.divide_exactly(&row[i]);
                 run.checkpoint()?;
             }
         }
         Ok(Some(RationalMatrix::new(x, denominator)))
     }
+}
+
+/// Takes pivots from the first `pivot_range` columns, tells `record` where it found each, and returns their number.
+/// If `full`, it stops at the first column that has none.
+fn eliminate(
+    work: &mut IntMatrix,
+    (pivot_range, full): (usize, bool),
+    mut record: impl FnMut(usize, usize),
+    run: &Run<'_>,
+) -> Result<usize> {
+    let (mut k, mut last_col) = (0, 0);
+    // A long entry anywhere in the pivot's row would spread to every other row.
+    let long = work.rows() > 2 && work.entries().any(|x| x.small().is_none());
+    for col in 0..pivot_range {
+        let mut candidates = (k..work.rows()).filter(|&i| !work[(i, col)].is_zero());
+        let length = |&i: &usize| work.row(i)[col..pivot_range].iter().map(|x| x.with_limbs(<[u64]>::len)).max();
+        let Some(found) = (if long { candidates.min_by_key(length) } else { candidates.next() }) else {
+            if full {
+                break;
+            }
+            continue;
+        };
+        work.view_mut().swap_rows(k, found);
+        record(found, col);
+
+        let (top, below) = work.view_mut().split_rows(k + 1);
+        let (one, pivot_row) = (Integer::ONE, &top.view().row(k)[col..]);
+        let previous = if k == 0 { &one } else { &top.view().row(k - 1)[last_col] };
+        let (count, bits) = ((below.rows() * pivot_row.len()) as f64, pivot_row[0].bits() as f64);
+        run.reserve(count * bits / 4.0)?;
+        parallel::try_for_each(count * condensation_cost(bits, bits), below.into_rows(), |row| {
+            let ((factor, rest), mut scratch) = (row[col..].split_at_mut(1), Integer::ZERO);
+            rest.iter_mut().zip(&pivot_row[1..]).try_for_each(|(x, y)| {
+                x.condense([&pivot_row[0], &factor[0], y], previous, &mut scratch);
+                if bits > 62.0 { run.checkpoint() } else { Ok(()) }
+            })
+        })?;
+        run.checkpoint()?;
+        (k, last_col) = (k + 1, col);
+    }
+    Ok(k)
 }

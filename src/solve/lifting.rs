@@ -40,7 +40,9 @@ pub(crate) struct Guess {
 /// Bounds, in bits, on the numerator and the denominator of a combination.
 #[derive(Clone, Copy)]
 pub(super) struct Bounds {
+    /// The denominator's bound, with those on the 1-norms of a row of weights and of a right-hand side.
     pub(super) numerator: u64,
+    /// A bound on every minor.
     pub(super) denominator: u64,
     /// No fraction is believed below this precision, short of a proof.
     pub(super) least_precision: u64,
@@ -63,19 +65,24 @@ pub(super) struct Lifted {
 
 /// A way to expand `A⁻¹·b`. Right-hand sides are rows. `None` means that it has stalled.
 pub(super) trait Lifting: Sync {
-    /// The number of combinations that it wants.
-    fn probes(&self) -> usize {
+    /// The most right-hand sides that it wants for a guess.
+    fn sides(&self) -> usize {
+        1
+    }
+
+    /// The number of combinations that it wants, of the solutions for this many right-hand sides.
+    fn probes(&self, _sides: usize) -> usize {
         PROBES
     }
 
-    /// Reconstructs `weights·A⁻¹·b` for one right-hand side.
+    /// Reconstructs `weights·A⁻¹·b`, for the first right-hand side at least.
     fn guess(&self, b: &IntMatrix, weights: &Grid<f64>, bounds: Bounds, run: &Run<'_>) -> Result<Option<Guess>>;
 
     /// Expands `A⁻¹·scale·b` as integers of at most about `bits` bits.
     fn integers(&self, b: &IntMatrix, scale: &Integer, bits: u64, run: &Run<'_>) -> Result<Option<Lifted>>;
 }
 
-/// Guesses the denominator of `A⁻¹·b` from a random combination of the rows of `b`.
+/// Guesses the denominator of `A⁻¹·b` from random combinations of the rows of `b`.
 pub(super) fn guess(
     lifting: &dyn Lifting,
     b: &IntMatrix,
@@ -84,12 +91,15 @@ pub(super) fn guess(
     run: &Run<'_>,
 ) -> Result<Option<Guess>> {
     let (step, mut rng, n) = (run.step("denominator"), run.rng(), b.cols());
-    let mut mixed = IntMatrix::zeroed(1, n);
-    for row in b.iter_rows() {
-        let weight = Integer::from(if b.rows() == 1 { 1 } else { rng.random_range(-8..=8) });
-        mixed.row_mut(0).iter_mut().zip(row).for_each(|(sum, x)| sum.add_mul(&weight, x));
+    let mut mixed = IntMatrix::zeroed(lifting.sides().min(b.rows()), n);
+    for (side, sums) in mixed.view_mut().into_rows().enumerate() {
+        for (i, row) in b.iter_rows().enumerate() {
+            let weight =
+                Integer::from(if b.rows() <= lifting.sides() { (i == side).into() } else { rng.random_range(-8..=8) });
+            sums.iter_mut().zip(row).for_each(|(sum, x)| sum.add_mul(&weight, x));
+        }
     }
-    let weights = Grid::from_fn(lifting.probes(), n, |_, _| rng.random_range(0..1 << WEIGHT_BITS).into());
+    let weights = Grid::from_fn(lifting.probes(mixed.rows()), n, |_, _| rng.random_range(0..1 << WEIGHT_BITS).into());
     // By Cramer's rule the numerator over det A is a sum of cofactors, each times a weight and an entry of b.
     let sum_bits = WEIGHT_BITS + Integer::from(n).bits() + Norms::of(mixed.view()).row_sum_bits;
     let guess = lifting.guess(
@@ -116,7 +126,7 @@ pub(super) fn solve(
         return Ok(None);
     };
     let step = run.step("numerators");
-    step.note(format!("{} × {} of {} bits", b.cols(), b.rows(), first.numerator_bits));
+    step.note(format_args!("{} × {} of {} bits", b.cols(), b.rows(), first.numerator_bits));
     run.reserve((b.rows() * b.cols()) as f64 * (100.0 + first.numerator_bits as f64 / 4.0))?;
     if b.rows() >= 8 * PILOT_ROWS {
         // A factor that the guess missed would cost a pass over every long numerator. A few rows find it cheaply.

@@ -1,9 +1,12 @@
 //! Exact solutions of nonsingular systems.
 
+mod block_inverse;
+mod cramer;
 mod feed;
 mod fraction_free;
 mod lifting;
 mod numeric;
+mod operator;
 mod padic;
 mod radix;
 mod relations;
@@ -11,6 +14,7 @@ mod solver;
 pub(crate) mod sparse;
 #[cfg(test)]
 mod tests;
+pub(crate) mod words;
 
 pub(crate) use fraction_free::FractionFree;
 pub(crate) use lifting::Guess;
@@ -37,7 +41,11 @@ impl IntMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn solve(&self, b: &IntMatrix) -> Result<RationalMatrix> {
-        self.solve_with(b, &Options::new()).map(Outcome::into_value)
+        // Setting up a run would take longer than a tiny system does.
+        if let Some(solution) = at_once(self, b) {
+            return solution.ok_or(Error::Singular { order: self.rows() });
+        }
+        self.solve_with(b, &Options::unreported()).map(Outcome::into_value)
     }
 
     /// As [`solve`](Self::solve), with options and a report.
@@ -57,7 +65,7 @@ impl IntMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn inverse(&self) -> Result<RationalMatrix> {
-        self.inverse_with(&Options::new()).map(Outcome::into_value)
+        self.inverse_with(&Options::unreported()).map(Outcome::into_value)
     }
 
     /// As [`inverse`](Self::inverse), with options and a report.
@@ -66,25 +74,53 @@ impl IntMatrix {
     }
 }
 
+/// The solution of a tiny system whose shapes match, with `None` inside if it is singular.
+#[inline]
+fn at_once(a: &IntMatrix, b: &IntMatrix) -> Option<Option<RationalMatrix>> {
+    match a.rows() {
+        n if (n, n) != (a.cols(), b.rows()) => None,
+        2..=cramer::MAX_ORDER if b.cols() <= a.cols() => Some(cramer::by_cofactors(a, b)),
+        _ => words::solve(a, b),
+    }
+}
+
 pub(crate) fn solve(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<RationalMatrix> {
     let n = square_order(a.shape())?;
     if b.rows() != n {
         return Err(Error::ShapeMismatch { operation: "solve", left: a.shape(), right: b.shape() });
     }
-    // The norms, if it is to be lifted.
-    let norms = match run.options.solve_method {
-        SolveMethod::Auto => (n > FRACTION_FREE_ORDER).then(|| Norms::of(a.view())).filter(|norms| {
-            Solver::cost(n, norms) + b.cols() as f64 * Solver::column_cost(n, norms)
-                < FractionFree::cost(a.shape(), b.cols(), norms)
-        }),
-        method => (n > 0 && method != SolveMethod::FractionFree).then(|| Norms::of(a.view())),
+    let solution = match run.options.solve_method {
+        SolveMethod::Auto => automatic(a, b, run),
+        method if n == 0 || method == SolveMethod::FractionFree => by_elimination(a, b, run),
+        _ => by_lifting(a, b, &Norms::of(a.view()), run),
     };
-    let solution = match norms {
-        Some(norms) => Solver::new(a, &norms, run)?.map(|solver| solver.solve(a, b, run)).transpose()?,
-        None => {
-            let _step = run.step("fraction-free elimination");
-            FractionFree::solve(a, b, run)?
-        }
-    };
-    solution.ok_or(Error::Singular { order: n })
+    solution?.ok_or(Error::Singular { order: n })
+}
+
+/// This and the methods give `None` for a singular matrix.
+fn automatic(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Option<RationalMatrix>> {
+    if let Some(solution) = at_once(a, b) {
+        return Ok(solution);
+    }
+    if a.rows() <= FRACTION_FREE_ORDER {
+        return by_elimination(a, b, run);
+    }
+    let (n, norms) = (a.rows(), Norms::of(a.view()));
+    let lifting = Solver::cost(n, &norms) + b.cols() as f64 * Solver::column_cost(n, &norms);
+    let eliminating = FractionFree::cost(a.shape(), b.cols(), &norms);
+    if cramer::remaindering_time(&norms, b) < lifting.min(eliminating)
+        && let Some(solution) = cramer::by_remaindering(a, b, run)?
+    {
+        return Ok(Some(solution));
+    }
+    if lifting < eliminating { by_lifting(a, b, &norms, run) } else { by_elimination(a, b, run) }
+}
+
+fn by_lifting(a: &IntMatrix, b: &IntMatrix, norms: &Norms, run: &Run<'_>) -> Result<Option<RationalMatrix>> {
+    Solver::new(a, norms, run)?.map(|solver| solver.solve(a, b, run)).transpose()
+}
+
+fn by_elimination(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Option<RationalMatrix>> {
+    let _step = run.step("fraction-free elimination");
+    FractionFree::solve(a, b, run)
 }

@@ -43,7 +43,7 @@ impl Inverse {
         let error =
             largest(&solved.data().iter().zip(errors.data()).map(|(x, e)| (x + e) / 1024.0).collect::<Vec<_>>());
         inverse.gain = ((-error.log2() - 4.0) as u32).min(inverse.digit_bits() - 1);
-        step.note(format!("{} bits a step", inverse.gain));
+        step.note(format_args!("{} bits a step", inverse.gain));
         Ok((inverse.gain >= LEAST_GAIN).then_some(inverse))
     }
 

@@ -4,56 +4,34 @@
 //! is about as long as an entry of `A`. So it is exact in a float if the entries are short, and otherwise it lives in
 //! a second residue basis `Y`, where the division by `X` is a multiplication.
 
-use std::sync::OnceLock;
-
+use super::block_inverse::BlockInverse;
 use super::feed::Feed;
 use super::lifting::{Bounds, Guess, Lifted, Lifting, MARGIN_BITS, PROBES, attempts};
+use super::operator::Operator;
 use super::radix::{Base, Expansion};
-use super::relations::{FRACTIONS, Relations};
+use super::relations::{DIMENSION, Relations};
 use crate::context::{Run, parallel};
 use crate::error::{Error, Result};
-use crate::ffi::blas::{self, Factor};
-use crate::ffi::{IntMatrix, Integer, View, ViewMut};
+use crate::ffi::{IntMatrix, Integer, View, ViewMut, blas};
 use crate::matrix::{Grid, Norms, Packed};
-use crate::modular::{Arithmetic, Basis, Extension, FloatRing, Primes, Ring, floats, map_images};
+use crate::modular::{Arithmetic, Basis, Extension, Primes, Ring, floats, map_images};
 use crate::simd::vectorized;
-use crate::tuning::{SIMULTANEOUS_MIN_ORDER, STREAM_MAX_VECTORS, STREAM_WIDE_TERM};
+use crate::tuning::{SIMULTANEOUS_MIN_ORDER, STREAM_WIDE_TERM, TWO_SIDES_MIN_ORDER};
 
 /// A row sum of `A`, and an entry of `B`, below 2 to this power keep the residual exact in a float: with digits
 /// below 2²²·⁵ + 2, the terms of `r + digit·B + carry − A·x` add up to less than 2⁵²·⁶.
 pub(super) const WORD_BITS: u64 = 29;
 
-/// A matrix modulo a prime, packed for a few vectors, and in floats for `dgemm` once there are many.
-pub(super) struct Operator {
-    ring: FloatRing,
-    packed: Packed,
-    floats: OnceLock<Grid<f64>>,
-}
-
-impl Operator {
-    pub(super) fn new(ring: FloatRing, matrix: &Grid<f64>) -> Self {
-        Self { ring, packed: Packed::new(matrix), floats: OnceLock::new() }
-    }
-
-    /// Multiplies each vector of length `n`.
-    fn apply(&self, n: usize, vectors: &[f64], out: &mut [f64], run: &Run<'_>) -> Result<()> {
-        let count = vectors.len() / n;
-        let (vectors, out) = (View::new(vectors, count, n), ViewMut::new(out, count, n));
-        if count <= STREAM_MAX_VECTORS {
-            self.packed.products_mod(self.ring.reducer(), vectors, out);
-            return run.checkpoint();
-        }
-        let matrix = self.floats.get_or_init(|| self.packed.to_floats(n));
-        self.ring.gemm(1.0, vectors, Factor::transposed(matrix.view()), 0.0, out, run)
-    }
-}
-
-/// Applies each operator to its row of `residues`.
-fn apply_all(operators: &[Operator], n: usize, residues: &Grid<f64>, run: &Run<'_>) -> Result<Grid<f64>> {
-    let mut out = Grid::zeros(residues.rows(), residues.cols());
+/// Calls `apply(i, vectors, out)` for each row `i` of `residues`, which holds vectors of length `n`.
+fn for_each_prime(
+    n: usize,
+    residues: &Grid<f64>,
+    apply: impl Fn(usize, View<'_, f64>, ViewMut<'_, f64>) -> Result<()> + Sync + Send,
+) -> Result<Grid<f64>> {
+    let (mut out, count) = (Grid::zeros(residues.rows(), residues.cols()), residues.cols() / n);
     let work = STREAM_WIDE_TERM * (residues.data().len() * n) as f64;
-    parallel::try_map(work, out.view_mut().into_rows().enumerate(), |(i, out)| {
-        operators[i].apply(n, residues.row(i), out, run)
+    parallel::try_for_each(work, out.view_mut().into_rows().enumerate(), |(i, out)| {
+        apply(i, View::new(residues.row(i), count, n), ViewMut::new(out, count, n))
     })?;
     Ok(out)
 }
@@ -98,14 +76,14 @@ struct Images {
 
 enum Matrix {
     Words(Split),
-    Residues(Images),
+    Residues(Box<Images>),
 }
 
 pub(super) struct PAdic {
     n: usize,
     basis: Basis,
     base: Base,
-    inverses: Vec<Operator>,
+    inverses: Vec<BlockInverse>,
     matrix: Matrix,
 }
 
@@ -113,11 +91,11 @@ impl PAdic {
     /// `inverses` has one prime if `a` is split. `primes` must not repeat those.
     pub(super) fn new(
         (a, norms, split): (&IntMatrix, &Norms, Option<Split>),
-        inverses: Vec<Operator>,
+        inverses: Vec<BlockInverse>,
         primes: &mut Primes,
         run: &Run<'_>,
     ) -> Result<Self> {
-        let first = Basis::new(inverses.iter().map(|inverse| inverse.ring).collect());
+        let first = Basis::new(inverses.iter().map(BlockInverse::ring).collect());
         let matrix = match split {
             Some(split) => Matrix::Words(split),
             None => {
@@ -130,7 +108,7 @@ impl PAdic {
                     reciprocals.collect::<Option<_>>().ok_or_else(|| Error::internal("the bases share a prime"))?;
                 let (to_first, from_first) =
                     (Extension::new(&basis, &first, run)?, Extension::new(&first, &basis, run)?);
-                Matrix::Residues(Images { basis, matrices, reciprocals, to_first, from_first })
+                Matrix::Residues(Box::new(Images { basis, matrices, reciprocals, to_first, from_first }))
             }
         };
         Ok(Self { n: a.rows(), base: Base::new(first.modulus().clone()), basis: first, inverses, matrix })
@@ -154,16 +132,21 @@ impl PAdic {
         n * (STREAM_WIDE_TERM * n + 6.0) * (first + second) / (first * Primes::BITS)
     }
 
-    /// `weights` times a digit, given by its residues.
-    fn combinations(&self, weights: &Grid<f64>, digit: &Grid<f64>, run: &Run<'_>) -> Result<Vec<Integer>> {
+    /// The digit that these residuals ask for.
+    fn digit(&self, residuals: &Grid<f64>, run: &Run<'_>) -> Result<Grid<f64>> {
+        for_each_prime(self.n, residuals, |i, vectors, out| self.inverses[i].apply(vectors, out, run))
+    }
+
+    /// `weights` times one solution's digit, given by its residues.
+    fn combinations(&self, weights: &Grid<f64>, digit: View<'_, f64>, run: &Run<'_>) -> Result<Vec<Integer>> {
         let mut sums = vec![Integer::ZERO; weights.rows()];
         if self.basis.len() == 1 {
             // Fewer than 2¹⁷ terms below 2³¹ add up exactly.
             let mut floats = vec![0.0; weights.rows()];
-            blas::gemv(weights.data(), digit.data(), &mut floats);
+            blas::gemv(weights.data(), digit.row(0), &mut floats);
             return Ok(floats.into_iter().map(|sum| (sum as i64).into()).collect());
         }
-        let digit = self.basis.integers(digit.view(), run)?;
+        let digit = self.basis.integers(digit, run)?;
         for (sum, row) in sums.iter_mut().zip(weights.view().iter_rows()) {
             row.iter().zip(&digit).for_each(|(&weight, x)| sum.add_mul(x, &(weight as i64).into()));
         }
@@ -226,7 +209,7 @@ impl Lift<'_> {
                 }
             },
         );
-        let (digit, count) = (apply_all(&self.padic.inverses, n, &reduced, run)?, residual.len() / n);
+        let (digit, count) = (self.padic.digit(&reduced, run)?, residual.len() / n);
         a.short.sub_products(View::new(digit.data(), count, n), 23, ViewMut::new(residual, count, n));
         let prime = f64::from(ring.word());
         for (v, x) in digit.data().chunks(n).enumerate() {
@@ -260,8 +243,9 @@ impl Lift<'_> {
                 }
             }
         }
-        let digit = apply_all(&self.padic.inverses, n, &reduced, run)?;
-        let product = apply_all(&a.matrices, n, &a.from_first.apply(first, &a.basis, digit.view(), run)?, run)?;
+        let digit = self.padic.digit(&reduced, run)?;
+        let extended = a.from_first.apply(first, &a.basis, digit.view(), run)?;
+        let product = for_each_prime(n, &extended, |i, vectors, out| a.matrices[i].apply(vectors, out, run))?;
         for (i, (ring, row)) in a.basis.rings().iter().zip(self.residual.view_mut().into_rows()).enumerate() {
             ring.sub_multiple(row, &1.0, product.row(i));
             ring.scale(row, &a.reciprocals[i]);
@@ -286,13 +270,18 @@ impl Lift<'_> {
 
 impl Lifting for PAdic {
     /// Simultaneous reconstruction pays once a step costs more than a lattice reduction.
-    fn probes(&self) -> usize {
-        if self.basis.len() == 1 && self.n >= SIMULTANEOUS_MIN_ORDER { FRACTIONS } else { PROBES }
+    fn probes(&self, sides: usize) -> usize {
+        if self.basis.len() == 1 && self.n >= SIMULTANEOUS_MIN_ORDER { DIMENSION - sides } else { PROBES }
+    }
+
+    fn sides(&self) -> usize {
+        if self.basis.len() == 1 && self.n >= TWO_SIDES_MIN_ORDER { 2 } else { 1 }
     }
 
     fn guess(&self, b: &IntMatrix, weights: &Grid<f64>, bounds: Bounds, run: &Run<'_>) -> Result<Option<Guess>> {
         let (mut lift, mut probes) = (self.start(b, &Integer::ONE, run)?, Expansion::new(&self.base, PROBES));
-        let mut relations = (weights.rows() == FRACTIONS).then(|| Relations::new(self.basis.rings()[0]));
+        let mut relations =
+            (weights.rows() + b.rows() == DIMENSION).then(|| Relations::new(self.basis.rings()[0], b.rows()));
         let (last, step_bits, mut bits) =
             (bounds.numerator + bounds.denominator + 2, self.base.value.log2() - 1e-6, 0.0);
         for wanted in attempts(bounds.least_precision, last) {
@@ -300,7 +289,14 @@ impl Lifting for PAdic {
                 continue;
             }
             while bits < wanted as f64 {
-                let mut sums = self.combinations(weights, &lift.step(run)?, run)?;
+                let (digit, mut sums) = (lift.step(run)?, Vec::new());
+                for side in 0..b.rows() {
+                    sums.extend(self.combinations(
+                        weights,
+                        digit.view().block(.., side * self.n..(side + 1) * self.n),
+                        run,
+                    )?);
+                }
                 if let Some(lattice) = &mut relations {
                     lattice.push(&sums);
                     if let Some(guess) = lattice.guess(bounds, run)?.filter(|_| bits >= bounds.least_precision as f64) {

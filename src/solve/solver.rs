@@ -2,22 +2,23 @@
 
 use std::sync::OnceLock;
 
+use super::block_inverse::BlockInverse;
 use super::lifting::{self, Guess, Lifting};
 use super::numeric::{Inverse, Numeric};
-use super::padic::{Operator, PAdic, Split};
+use super::padic::{PAdic, Split};
 use crate::context::{Run, SolveMethod};
 use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Norms, RationalMatrix};
-use crate::modular::{FloatRing, Pluq, Primes, map_images, multiply};
-use crate::tuning::{GEMM_TERM, NUMERIC_MIN_COLUMNS, STREAM_WIDE_TERM, big_product, elimination_cost};
+use crate::modular::{FloatRing, Primes, map_images, multiply};
+use crate::tuning::{GEMM_TERM, NUMERIC_MIN_COLUMNS, STREAM_WIDE_TERM, big_product, elimination_cost, inverse_blocks};
 
 /// The packed products and the residue bases hold their sums exactly below this order.
 const MAX_ORDER: usize = 1 << 17;
 
 /// It exists only for a matrix that is invertible modulo a prime, and so proved nonsingular.
 pub(crate) struct Solver {
-    padic: PAdic,
+    pub(super) padic: PAdic,
     /// Made when first wanted, and `None` inside if the matrix is ill-conditioned.
     inverse: OnceLock<Option<Inverse>>,
     norm_bits: u64,
@@ -42,13 +43,10 @@ impl Solver {
             // Until one prime shows the matrix to be nonsingular, they are tried one at a time.
             let rings = primes.take(if inverses.is_empty() { 1 } else { wanted - inverses.len() })?;
             let results = map_images(a.view(), &rings, 3.0 * elimination_cost(n), run, |ring, image| {
-                let pluq = Pluq::new(ring, image, run)?;
-                let inverse =
-                    if pluq.rank() == n { Ok(Operator::new(*ring, &pluq.inverse(run)?)) } else { Err(pluq.pivots()) };
-                Ok((pluq.determinant(), inverse))
+                BlockInverse::new(ring, image, inverse_blocks(n), run)
             })?;
-            for (ring, (determinant, inverse)) in rings.into_iter().zip(results) {
-                determinants.push((ring, determinant));
+            for (ring, inverse) in rings.into_iter().zip(results) {
+                determinants.push((ring, inverse.as_ref().map_or(0.0, |inverse| inverse.determinant)));
                 match inverse {
                     Ok(inverse) => inverses.push(inverse),
                     Err((rows, cols)) if inverses.is_empty() && best_rank < Some(rows.len()) => {
@@ -63,7 +61,7 @@ impl Solver {
                 }
             }
         }
-        step.note(if wanted == 1 { "1 prime".into() } else { format!("{wanted} primes") });
+        step.note(if wanted == 1 { "1 prime".to_string() } else { format!("{wanted} primes") });
         let padic = PAdic::new((a, norms, split), inverses, &mut primes, run)?;
         Ok(Some(Self { padic, inverse: OnceLock::new(), norm_bits: norms.row_sum_bits, hadamard_bits, determinants }))
     }
@@ -84,11 +82,12 @@ impl Solver {
             _ if norms.mean_bits + order.log2() < 27.0 => (1.0, 0.5),
             (first, second) => (first as f64, second as f64),
         };
+        let calls = if second < 1.0 { 1200.0 } else { 3000.0 + 500.0 * (first + second) };
         let step =
-            order * ((first + second) * (STREAM_WIDE_TERM * order + 6.0) + 6.0 * GEMM_TERM * first * second) + 800.0;
+            order * ((first + second) * (STREAM_WIDE_TERM * order + 6.0) + 6.0 * GEMM_TERM * first * second) + calls;
         let setup =
             3.0 * first * elimination_cost(n) + order * order * (10.0 + (first + second) * (2.0 + GEMM_TERM * second));
-        (15e3 + setup + 20.0 * second * second, step / (first * Primes::BITS))
+        (if second < 1.0 { 20e3 } else { 100e3 } + setup + 20.0 * second * second, step / (first * Primes::BITS))
     }
 
     /// An estimate of the time to make a solver and find one denominator, in nanoseconds.
@@ -106,6 +105,11 @@ impl Solver {
     /// The time for one bit of one solution, in nanoseconds.
     pub(crate) fn bit_cost(&self) -> f64 {
         self.padic.bit_cost()
+    }
+
+    /// The number of right-hand sides from which [`Self::guess`] is fastest.
+    pub(crate) fn sides(&self) -> usize {
+        self.padic.sides()
     }
 
     /// A likely denominator of `A⁻¹·bᵀ`.

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::ffi::{Integer, flint};
-use crate::modular::Primes;
+use crate::modular::{Primes, Ring};
 use crate::testing::{EDGE_BITS, cases, low_rank, matrix, planted, random_integer, random_matrix, rng, with_run};
 
 const METHODS: [SolveMethod; 4] =
@@ -42,6 +42,21 @@ proptest! {
 }
 
 #[test]
+fn remaindering_solves_or_declines() {
+    let (rng, p) = (&mut rng(10), Primes::descending().next().unwrap().modulus());
+    for (n, bits, sides) in [(9, 1, 1), (12, 70, 3), (25, 1, 2), (25, 300, 1), (4, 8, 0)] {
+        let (a, b) = (random_matrix(n, n, bits, rng), random_matrix(n, sides, 100, rng));
+        match with_run(|run| cramer::by_remaindering(&a, &b, run)) {
+            Some(x) => assert_solves(&a, &b, &x),
+            None => assert!(flint::det(&a).is_zero()),
+        }
+    }
+    let (unlucky, b) = (planted(20, 20, &vec![p; 20], 2, rng), random_matrix(20, 1, 8, rng));
+    assert!(with_run(|run| cramer::by_remaindering(&unlucky, &b, run)).is_none());
+    steps(&unlucky, &b, SolveMethod::Auto);
+}
+
+#[test]
 fn many_columns_are_solved_in_batches() {
     for (bits, method) in [(8, SolveMethod::Numeric), (8, SolveMethod::PAdic), (70, SolveMethod::PAdic)] {
         let (a, b) = (random_matrix(50, 50, bits, &mut rng(1)), random_matrix(50, 600, 8, &mut rng(2)));
@@ -73,6 +88,28 @@ fn a_guess_that_misses_factors_or_is_wrong_costs_only_time() {
             let (numerators, denominator) = x.unwrap().into_value().into_parts();
             assert_solves(&a, &b.transpose(), &RationalMatrix { numerators: numerators.transpose(), denominator });
         }
+    }
+}
+
+#[test]
+fn simultaneous_guesses_divide_the_determinant() {
+    use lifting::{Bounds, Lifting};
+    let mut rng = rng(9);
+    let factors: Vec<Integer> = (0..60u64).map(|i| Integer::from(1009).pow(i / 55)).collect();
+    for (a, sides) in [random_matrix(60, 60, 20, &mut rng), planted(60, 60, &factors, 1, &mut rng)]
+        .iter()
+        .flat_map(|a| [(a, 1), (a, 2)])
+    {
+        let (norms, b) = (Norms::of(a.view()), random_matrix(sides, 60, 4, &mut rng));
+        let weights = crate::modular::floats(random_matrix(relations::DIMENSION - sides, 60, 8, &mut rng).view());
+        let bounds =
+            Bounds { numerator: norms.hadamard_bits() + 24, denominator: norms.hadamard_bits(), least_precision: 0 };
+        let solver = with_run(|run| Solver::new(a, &norms, run)).unwrap();
+        assert!(solver.padic.packed().is_some());
+        let guess = with_run(|run| solver.padic.guess(&b, &weights, bounds, run)).unwrap();
+        let determinant = flint::det(a);
+        assert!(guess.denominator.divides(&determinant));
+        assert!(guess.denominator == 1009 || guess.denominator.bits() + 10 > determinant.bits());
     }
 }
 

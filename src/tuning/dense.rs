@@ -6,6 +6,9 @@ pub(crate) const PARALLEL_GRAIN: f64 = 20e3;
 /// Input of fewer words runs on the calling thread: entering a pool takes 10 to 50 µs.
 pub(crate) const POOL_MIN_WORDS: usize = 2500;
 
+/// Input of fewer words leaves OpenBLAS's thread count alone: it shares out no product so small.
+pub(crate) const BLAS_GUARD_MIN_WORDS: usize = 100;
+
 /// The longest that one BLAS call may keep a cancellation waiting.
 pub(crate) const LONGEST_UNCHECKED: f64 = 300e6;
 
@@ -17,6 +20,17 @@ pub(crate) const PANEL_WIDTH: usize = 16;
 
 /// Triangular solves leave BLAS for vector loops at this many rows.
 pub(crate) const TRIANGULAR_LEAF: usize = 16;
+
+/// A symmetric product computes whole diagonal blocks of up to this order.
+pub(crate) const SYMMETRIC_LEAF: usize = 96;
+
+/// If every Cholesky pivot is this many times the shift, no other bound is tried.
+pub(crate) const CLEAR_PIVOT: f64 = 1000.0;
+
+/// The number of blocks in which a matrix of order `n` is inverted for lifting. From order 500 to 2000, more than three gain nothing.
+pub(crate) fn inverse_blocks(n: usize) -> usize {
+    (n / 160).clamp(1, 3)
+}
 
 /// Residue conversions work on this many numbers at a time, which keeps their digits in the second-level cache.
 pub(crate) const CONVERSION_BLOCK: usize = 256;
@@ -33,15 +47,61 @@ pub(crate) fn big_product(bits_a: f64, bits_b: f64) -> f64 {
     15.0 + 0.55 * long * short.min(5.0 * short.sqrt()).min(50.0 * short.log2().max(1.0))
 }
 
+/// One entry's step in fraction-free elimination, given the lengths of the pivot and of the entry.
+#[inline]
+pub(crate) fn condensation_cost(pivot: f64, entry: f64) -> f64 {
+    if entry < 60.0 { 5.0 } else { 3.2 * big_product(pivot, entry) }
+}
+
+/// Fraction-free elimination in words is tried on up to this many entries, if the order times the length of those in the
+/// first row is at most this. A try that overflows costs a twentieth of the elimination in big integers.
+pub(crate) const WORD_ELIMINATION_ENTRIES: usize = 1100;
+pub(crate) const WORD_MINOR_BITS: u64 = 70;
+
+/// Reducing a matrix of this shape and length modulo a prime, and eliminating it.
+pub(crate) fn image_rank_cost((rows, cols): (usize, usize), bits: f64) -> f64 {
+    elimination_cost(rows.min(cols)) + rows as f64 * cols as f64 * if bits < 51.0 { 1.0 } else { 10.0 + bits / 64.0 }
+}
+
+/// A rank goes straight to fraction-free elimination, which also proves a deficient one, while that costs less than this
+/// many eliminations modulo a prime.
+pub(crate) const EXACT_RANK_ADVANTAGE: f64 = 4.0;
+
 /// PLUQ of order `n` modulo a word-size prime.
 pub(crate) fn elimination_cost(n: usize) -> f64 {
     let n = n as f64;
     500.0 + n * (150.0 + n * (3.0 + n * GEMM_TERM / 3.0))
 }
 
+/// Up to this order, determinants modulo this many primes or more are taken side by side in vector lanes. Past it the
+/// lanes outgrow the second-level cache.
+pub(crate) const LANES_MAX_ORDER: usize = 56;
+pub(crate) const LANES_MIN_PRIMES: usize = 3;
+
+/// One prime's share of that, with this many right-hand sides.
+pub(crate) fn lane_cost(n: usize, sides: usize) -> f64 {
+    let n = n as f64;
+    50.0 + n * (25.0 + n * (2.5 + 0.06 * n) + sides as f64 * (3.0 + 0.15 * n))
+}
+
+/// One prime's share of reducing this many entries of this mean length.
+pub(crate) fn conversion_cost(entries: usize, bits: f64) -> f64 {
+    entries as f64 * (if bits < 51.0 { 0.3 } else { 0.8 } + bits / 22.0 * (GEMM_TERM + 0.02)) + (bits / 8.0).min(800.0)
+}
+
+/// Chinese remaindering of `count` numbers from this many primes.
+pub(crate) fn remaindering_cost(count: usize, primes: usize) -> f64 {
+    let (count, primes) = (count as f64, primes as f64);
+    2e3 + primes * (300.0 + 5.0 * primes.min(255.0) + count * (8.0 + 0.12 * primes))
+}
+
 /// One entry of a packed matrix against one plane of a vector: in 32-bit words, and in bytes or 16-bit words.
 pub(crate) const STREAM_WIDE_TERM: f64 = 0.055;
 pub(crate) const STREAM_NARROW_TERM: f64 = 0.016;
+
+/// Rows shorter than this end before the processor sees a stream in them, so the next ones are prefetched. On 16 MB in
+/// rows of 2.7 kB that halves the time, and in rows of 8 kB it gains nothing.
+pub(crate) const PREFETCH_ROW_BYTES: usize = 6000;
 
 /// A packed product takes as many vectors at a time as fit in this many bytes, half the second-level cache.
 pub(crate) const STREAM_VECTOR_BYTES: usize = 1 << 18;
@@ -58,6 +118,9 @@ pub(crate) const NUMERIC_MIN_COLUMNS: usize = 32;
 /// From this order, simultaneous reconstruction saves more lifting than its lattice reductions cost.
 pub(crate) const SIMULTANEOUS_MIN_ORDER: usize = 700;
 
+/// From this order the streamed matrices outgrow the cache, and a second right-hand side is nearly free. Here the two tie.
+pub(crate) const TWO_SIDES_MIN_ORDER: usize = 2000;
+
 /// Reconstruction is tried at precisions that grow by this factor.
 pub(crate) const ATTEMPT_GROWTH: f64 = 1.3;
 
@@ -73,11 +136,17 @@ pub(crate) const SMOOTH_BOUND: u64 = 1 << 13;
 /// Small factors are packed into moduli up to this size, at which products still reduce only every 128 terms.
 pub(crate) const WORD_MODULUS: u64 = 1 << 24;
 
-/// FLINT's determinant serves a matrix within one of these limits on the order and on the length of the entries.
-pub(crate) const FLINT_DET_LIMITS: [(usize, u64); 3] = [(3, u64::MAX), (8, 2000), (16, 30)];
+/// Up to this order the determinant is FLINT's cofactor expansion.
+pub(crate) const COFACTOR_ORDER: usize = 4;
 
 /// Up to this order a system goes to fraction-free elimination without an estimate, which would cost as much.
 pub(crate) const FRACTION_FREE_ORDER: usize = 8;
+
+/// Remaindering that takes longer than this first tries one prime for a zero determinant.
+pub(crate) const SINGULARITY_PROBE_COST: f64 = 500e3;
+
+/// Past this rank, fraction-free elimination is never the proof of it.
+pub(crate) const FRACTION_FREE_LARGEST_RANK: usize = 32;
 
 /// A tall matrix first keeps this many combinations of its dependent rows. They miss a factor 2 once in 2¹⁶ times.
 pub(crate) const TALL_EXTRA_ROWS: usize = 16;

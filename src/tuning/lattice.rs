@@ -3,28 +3,45 @@
 //! Where a kernel leaves a choice of basis or transform, these decide which one is returned. They depend on the input
 //! alone, never on the machine or the threads.
 
-/// Up to this many rows or columns, Kannan–Bachem elimination beats projection. Timed on random input on a busy
-/// machine, they cross near order 20 at 8 bits, 26 at 64 bits and 13 from 1000 bits. With 200 columns they cross
-/// near 14 rows, and with 200 rows elimination still leads at 32 columns.
-pub(crate) fn elimination_order((rows, cols): (usize, usize), bits: u64) -> usize {
+/// Euclid's algorithm in words takes up to this many entries, if the order times their length is at most this.
+pub(crate) const TINY_ENTRIES: usize = 100;
+pub(crate) const TINY_MINOR_BITS: u64 = 62;
+
+/// Up to this rank, Kannan–Bachem elimination beats projection. On random input they cross near order 50 at 1 bit, 22 at 8
+/// to 64 bits, and 14 from 300 bits. With 200 columns they cross near 14 rows, and with 200 rows elimination still leads
+/// at 32 columns.
+pub(crate) fn elimination_order((rows, cols): (usize, usize), rank: usize, bits: f64) -> usize {
     match bits {
-        257.. => 12,
-        _ if cols > 2 * rows => 12,
-        _ if rows > 2 * cols => 32,
-        _ => 20,
+        _ if cols > 4 * rank => 12,
+        _ if bits > 2000.0 => 12,
+        _ if bits > 200.0 => 14,
+        _ if bits <= 1.0 => 50,
+        _ if rows >= 2 * rank => 32,
+        _ => 22,
     }
 }
 
-/// Elimination on words is tried if at most one in this many entries below the diagonal is nonzero. On random sparse,
+/// Past this many rows and columns, the rank is not looked at before a method is chosen.
+pub(crate) const ELIMINATION_LARGEST_ORDER: usize = 64;
+
+/// With one entry this many times longer than the mean, Havas and Majewski's order keeps it out of the gcds. With 10,000 bits
+/// among 8-bit entries it is 20 times as fast as Kannan and Bachem's at order 3, and 4 times at order 12.
+pub(crate) const UNEVEN_RATIO: f64 = 6.0;
+
+/// Elimination is tried if at most one in this many entries below the diagonal is nonzero. On random sparse,
 /// triangular and boundary matrices it was at least twice as fast as projection when it finished, and cost under a
 /// fifth of projection's time when it gave up. The density itself is an estimate.
 pub(crate) const WORD_ELIMINATION_SPARSITY: usize = 4;
 
-/// The entries that it may touch: about as many as a dense elimination modulo a prime would.
-pub(crate) fn word_budget((rows, cols): (usize, usize), with_transform: bool) -> usize {
+/// The words that it may touch: about as many as dense eliminations modulo a prime would, one for each word of an entry.
+pub(crate) fn word_budget((rows, cols): (usize, usize), with_transform: bool, bits: u64) -> usize {
     let width = cols + if with_transform { rows } else { 0 };
-    rows.saturating_mul(width).saturating_mul(rows.min(cols)) / 2
+    let weight = if bits > 62 { 2 * BIG_ENTRY_WORDS + bits as usize / 8 } else { 1 };
+    rows.saturating_mul(width).saturating_mul(rows.min(cols)).saturating_mul(weight) / 2
 }
+
+/// An operation on a big integer takes as long as one on this many words in a vector loop, before its length counts.
+pub(crate) const BIG_ENTRY_WORDS: usize = 50;
 
 /// The bits that one floating-point pass of LLL takes in. A pass sees 44, and a reduced basis needs more of them for
 /// its own slope as its order grows. With this, knapsack lattices of order up to 400 were reduced in doubles alone.

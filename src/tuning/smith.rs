@@ -43,9 +43,9 @@ pub(crate) fn modular_form_cost((rows, cols): (usize, usize), bits: u64) -> f64 
     GEMM_TERM * terms * (2.0 + bits / 11.0) + short * long * short.min(40.0) * big_product(bits, bits)
 }
 
-/// Euclid's algorithm in words takes up to this many entries, if the order times their length is at most this.
-pub(crate) const WORDS_ENTRIES: usize = 100;
-pub(crate) const WORDS_MINOR_BITS: u64 = 56;
+/// Alternating Hermite forms win up to this order on entries of two bits, and up to this one on an echelon form.
+pub(crate) const HERMITE_SHORT_ORDER: usize = 44;
+pub(crate) const HERMITE_ECHELON_ORDER: usize = 16;
 
 /// Up to this many rows or columns, fraction-free minors are always the route.
 pub(crate) const MINORS_ORDER: usize = 6;

@@ -27,7 +27,7 @@ pub(super) fn eliminate(rows: &mut Rows<'_>, a: &IntMatrix, clear_column: ClearC
         rows.advance(col, rows.cols, pivot)?;
         if rows.tail(pivot.row, col).iter().any(|x| x.small().is_none() && x.bits() > minor_bits) {
             let step = rows.run.step("Kannan–Bachem elimination");
-            step.note(format!("the entries outgrew every minor after {} pivots", pivots.len()));
+            step.note(format_args!("the entries outgrew every minor after {} pivots", pivots.len()));
             pivots.extend(kannan_bachem::eliminate(rows, waiting.into_iter())?);
             break;
         }

@@ -7,6 +7,7 @@ mod kannan_bachem;
 mod rows;
 #[cfg(test)]
 mod tests;
+pub(super) mod words;
 
 use rows::{Attempt, Rows, Stop};
 
@@ -23,17 +24,13 @@ pub(crate) fn hermite(a: &IntMatrix, method: HermiteMethod, with_transform: bool
         .ok_or_else(|| Error::internal("an elimination without a budget gave up"))
 }
 
-/// The Hermite form by Havas and Majewski's elimination, unless an entry outgrows a machine word or the row
-/// operations touch more than `budget` entries.
-pub(crate) fn hermite_on_words(
+/// The Hermite form by Havas and Majewski's elimination, unless its row operations touch more than `budget` words.
+pub(crate) fn hermite_within(
     a: &IntMatrix,
     with_transform: bool,
     budget: usize,
     run: &Run<'_>,
 ) -> Result<Option<Eliminated>> {
-    if a.entries().any(|x| x.small().is_none()) {
-        return Ok(None);
-    }
     settle(eliminate(a, HermiteMethod::HavasMajewski, with_transform, Some(budget), run))
 }
 

@@ -3,10 +3,11 @@
 use crate::context::Run;
 use crate::error::{Error, Result};
 use crate::ffi::{BoundedRows, IntMatrix, Integer};
+use crate::tuning::BIG_ENTRY_WORDS;
 
 /// Why an elimination ended early.
 pub(super) enum Stop {
-    /// It left machine words or passed its budget, and was asked not to.
+    /// It passed its budget.
     GaveUp,
     Failed(Error),
 }
@@ -33,7 +34,7 @@ pub(super) struct Rows<'a> {
     /// The columns of `A`.
     pub(super) cols: usize,
     with_transform: bool,
-    /// How many more entries may be touched, if the elimination must stay on words.
+    /// How many more words may be touched, if there is a limit.
     budget: Option<usize>,
     pub(super) run: &'a Run<'a>,
 }
@@ -82,7 +83,7 @@ impl<'a> Rows<'a> {
             return Ok(());
         }
         let on_words = self.store.subtract(target, q, pivot.row, pivot.col);
-        self.charge(on_words, pivot)
+        self.charge(on_words, q, pivot)
     }
 
     /// Clears the entry of row `target` in the pivot's column, where that row begins, by an operation of
@@ -96,7 +97,7 @@ impl<'a> Rows<'a> {
         let (gcd, s, t) = a.bezout(b);
         let (u, v) = (-b.div_exact(&gcd), a.div_exact(&gcd));
         let on_words = self.store.combine([pivot.row, target], [[&s, &t], [&u, &v]], pivot.col);
-        self.charge(on_words, pivot).map(|()| true)
+        self.charge(on_words, &u, pivot).map(|()| true)
     }
 
     /// Brings the entries above the pivots from the `first` on into `[0, pivot)`. It goes from the bottom
@@ -114,12 +115,14 @@ impl<'a> Rows<'a> {
         Ok(())
     }
 
-    /// Accounts for an operation with the pivot's row.
+    /// Accounts for an operation with this multiple of the pivot's row.
     #[inline]
-    fn charge(&mut self, on_words: bool, pivot: Pivot) -> Attempt<()> {
+    fn charge(&mut self, on_words: bool, multiple: &Integer, pivot: Pivot) -> Attempt<()> {
         if let Some(budget) = self.budget {
-            let left = budget.checked_sub(self.store.end(pivot.row).saturating_sub(pivot.col));
-            self.budget = Some(left.filter(|_| on_words).ok_or(Stop::GaveUp)?);
+            let (row, limbs) = (self.tail(pivot.row, pivot.col), |x: &Integer| 1 + x.bits() as usize / 64);
+            let long = |x: &Integer| if x.is_zero() { 1 } else { BIG_ENTRY_WORDS + 2 * limbs(x) * limbs(multiple) };
+            let words = if on_words { row.len() } else { row.iter().map(long).sum() };
+            self.budget = Some(budget.checked_sub(words).ok_or(Stop::GaveUp)?);
         }
         Ok(self.run.checkpoint()?)
     }
@@ -127,7 +130,7 @@ impl<'a> Rows<'a> {
     /// Reports progress, and refuses to go on if rows like the pivot's would not fit in memory.
     pub(super) fn advance(&self, done: usize, total: usize, pivot: Pivot) -> Result<()> {
         let bits: u64 = self.tail(pivot.row, pivot.col).iter().filter(|x| x.small().is_none()).map(Integer::bits).sum();
-        self.run.reserve(bits as f64 / 8.0 * self.height as f64)?;
+        self.run.reserve((bits / 8) as f64 * self.height as f64)?;
         self.run.progress(done, total)
     }
 

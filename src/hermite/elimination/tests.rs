@@ -27,9 +27,7 @@ proptest! {
             assert_right(&a, with_run(|run| hermite(&a, method, true, run)));
             prop_assert_eq!(with_run(|run| hermite(&mixed, method, false, run)), (flint::hnf(&a), None));
         }
-        if let Some(eliminated) = with_run(|run| hermite_on_words(&a, true, usize::MAX, run)) {
-            assert_right(&a, eliminated);
-        }
+        assert_right(&a, with_run(|run| hermite_within(&a, true, usize::MAX, run)).unwrap());
     }
 }
 
@@ -53,11 +51,11 @@ fn fibonacci_multipliers_are_linear_in_the_entries() {
 }
 
 #[test]
-fn the_attempt_on_words_gives_up_on_growth_and_on_its_budget() {
+fn an_attempt_gives_up_on_its_budget_which_growth_uses_faster() {
     let cycle = IntMatrix::build(60, 60, |i, j| Integer::from(i64::from(i == j) - i64::from((i + 1) % 60 == j)));
-    assert_right(&cycle, with_run(|run| hermite_on_words(&cycle, true, 100_000, run)).unwrap());
-    assert_eq!(with_run(|run| hermite_on_words(&cycle, true, 100, run)), None);
-    assert_eq!(with_run(|run| hermite_on_words(&random_matrix(20, 20, 8, &mut rng(2)), false, usize::MAX, run)), None);
+    assert_right(&cycle, with_run(|run| hermite_within(&cycle, true, 100_000, run)).unwrap());
+    assert_eq!(with_run(|run| hermite_within(&cycle, true, 100, run)), None);
+    assert_eq!(with_run(|run| hermite_within(&random_matrix(20, 20, 200, &mut rng(2)), false, 100_000, run)), None);
 }
 
 #[test]

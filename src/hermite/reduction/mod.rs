@@ -33,7 +33,7 @@ pub(crate) fn reduce_basis(basis: IntMatrix, run: &Run<'_>) -> Result<(IntMatrix
         let _step = run.step("LLL in multiple precision");
         transform = multiply(&ffi::lll::reduce(&mut basis), &transform, run)?;
     }
-    step.note(format!("{order} vectors, from {before} to {} bits", basis.max_bits()));
+    step.note(format_args!("{order} vectors, from {before} to {} bits", basis.max_bits()));
     Ok((basis, transform))
 }
 

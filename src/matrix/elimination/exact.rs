@@ -97,7 +97,11 @@ impl Reduction {
         this.pivots.truncate(best.0);
         this.rest = best.1;
         let ((m, n), bits) = (this.core().shape(), this.core().max_bits());
-        step.note(format!("{} pivots leave {m}×{n}, with {} entries of {bits} bits", best.0, this.core().nonzeros()));
+        step.note(format_args!(
+            "{} pivots leave {m}×{n}, with {} entries of {bits} bits",
+            best.0,
+            this.core().nonzeros()
+        ));
         Ok(this)
     }
 
@@ -110,7 +114,7 @@ impl Reduction {
             return Ok(false);
         }
         let step = run.step("on a dense array");
-        step.note(format!("{}×{}", core.rows(), core.cols()));
+        step.note(format_args!("{}×{}", core.rows(), core.cols()));
         let mut packed = Packed::new(core);
         packed.eliminate(|i, j, value| self.pivots.push(self.rest.pivot(i, j, value.into())), run)?;
         let found = self.pivots.len() > before;

@@ -19,7 +19,7 @@ impl SparseMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn solve(&self, b: &IntMatrix) -> Result<RationalMatrix> {
-        self.solve_with(b, &Options::new()).map(Outcome::into_value)
+        self.solve_with(b, &Options::unreported()).map(Outcome::into_value)
     }
 
     /// [`Self::solve`], with options.
@@ -39,7 +39,7 @@ impl SparseMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn solve_rows(&self, b: &IntMatrix, rows: &[usize]) -> Result<RationalMatrix> {
-        self.solve_rows_with(b, rows, &Options::new()).map(Outcome::into_value)
+        self.solve_rows_with(b, rows, &Options::unreported()).map(Outcome::into_value)
     }
 
     /// [`Self::solve_rows`], with options.
@@ -66,7 +66,7 @@ impl IntMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn solve_rows(&self, b: &IntMatrix, rows: &[usize]) -> Result<RationalMatrix> {
-        self.solve_rows_with(b, rows, &Options::new()).map(Outcome::into_value)
+        self.solve_rows_with(b, rows, &Options::unreported()).map(Outcome::into_value)
     }
 
     /// [`Self::solve_rows`], with options.

@@ -70,7 +70,7 @@ impl Iteration {
             }
             if let Some((kind, conjugate, steps)) = best {
                 let name = if conjugate { "conjugate gradients" } else { "BiCGStab" };
-                step.note(format!("{name}, {kind:?} preconditioner, {steps} steps for {TRIAL_BITS} bits"));
+                step.note(format_args!("{name}, {kind:?} preconditioner, {steps} steps for {TRIAL_BITS} bits"));
                 this.steps = steps;
                 return Ok(this.switch(a, kind, conjugate).then_some(this));
             }

@@ -5,35 +5,26 @@
 //! wrong as they like: only the rounding errors of the two products are bounded, and for those it is enough that
 //! BLAS sums products in some order.
 
+use super::equilibration::{TINY, equilibrated};
 use crate::context::{Run, parallel};
 use crate::error::Result;
 use crate::ffi::IntMatrix;
-use crate::matrix::{Grid, UpperBound, digits, largest, power_of_two, tiles};
+use crate::matrix::{Grid, UpperBound, largest, power_of_two, tiles};
 use crate::modular::triangular::{invert_lower, invert_upper, strips};
 use crate::modular::{Pluq, Reals};
 use crate::simd::vectorized;
 use crate::tuning::elimination_cost;
 
-/// Entries below 2 to this power are flushed to zero, so that no input of a product is subnormal.
-const TINY: i64 = -700;
 /// The preconditioners must stay below 2 to this power, so that nothing overflows.
 const HUGE: i64 = 150;
 /// With fewer than 2²⁰ rows, all flushing and underflow together move a row of the result by less than 2 to this power.
 const SLACK: i64 = -200;
 
-/// An estimate of the time, in nanoseconds.
-pub(super) fn cost(n: usize) -> f64 {
-    4.0 * elimination_cost(n)
-}
-
 /// A `b` with `|det a| < 2^b`, or `None` if floating point cannot factor `a`.
 pub(super) fn determinant_bits(a: &IntMatrix, run: &Run<'_>) -> Result<Option<u64>> {
     let n = a.rows();
-    if n >= 1 << 20 {
-        return Ok(None);
-    }
     run.reserve(48.0 * (n * n) as f64)?;
-    let (mut scaled, scale_bits) = equilibrated(a);
+    let Some((mut scaled, scale_bits)) = equilibrated(a) else { return Ok(None) };
     let lu = Pluq::new(&Reals, Grid::copied(scaled.view()), run)?;
     if lu.rank() < n {
         return Ok(None);
@@ -50,35 +41,6 @@ pub(super) fn determinant_bits(a: &IntMatrix, run: &Run<'_>) -> Result<Option<u6
     }
     drop(lu);
     Ok(preconditioned(&scaled, x?, y?, run)?.map(|bound| bound.times(UpperBound::new(1.0, scale_bits)).bits()))
-}
-
-/// `a` with its rows and then its columns divided by powers of two, to bring the largest entry of each near 1,
-/// and the sum of those powers. An entry is at most 1, and is off by less than 2⁻⁵² of itself or by `2^TINY`.
-fn equilibrated(a: &IntMatrix) -> (Grid<f64>, i64) {
-    let n = a.rows();
-    let row_bits: Vec<i64> = (0..n).map(|i| a.view().block(i..=i, ..).max_bits() as i64).collect();
-    let mut col_bits = vec![None; n];
-    for (row, row_bits) in a.iter_rows().zip(&row_bits) {
-        for (x, most) in row.iter().zip(&mut col_bits).filter(|(x, most)| **most != Some(0) && !x.is_zero()) {
-            *most = (*most).max(Some(x.bits() as i64 - row_bits));
-        }
-    }
-    let col_bits: Vec<i64> = col_bits.into_iter().map(Option::unwrap_or_default).collect();
-    let (mut scaled, col_scales) =
-        (Grid::zeros(n, n), col_bits.iter().map(|&bits| power_of_two(-bits)).collect::<Vec<_>>());
-    let modest = col_bits.iter().all(|&bits| bits > -100);
-    for (i, out) in scaled.view_mut().into_rows().enumerate() {
-        if modest && digits::to_floats(a.row(i), out) {
-            out.iter_mut().zip(&col_scales).for_each(|(x, scale)| *x *= scale * power_of_two(-row_bits[i]));
-            continue;
-        }
-        for (j, out) in out.iter_mut().enumerate() {
-            let (mantissa, exponent) = a[(i, j)].to_scaled_f64();
-            let x = mantissa * power_of_two(exponent - row_bits[i] - col_bits[j]);
-            *out = if x.abs() < power_of_two(TINY) { 0.0 } else { x };
-        }
-    }
-    (scaled, row_bits.iter().chain(&col_bits).sum())
 }
 
 /// `|row|·|v|`.
@@ -154,8 +116,9 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
-    use crate::ffi::{Integer, flint};
-    use crate::testing::{EDGE_BITS, cases, planted, random_matrix, rng, with_run};
+    use crate::certify::equilibration::tests::awkward_matrix;
+    use crate::ffi::flint;
+    use crate::testing::{cases, random_matrix, rng, with_run};
 
     fn excess(a: &IntMatrix) -> Option<i64> {
         with_run(|run| determinant_bits(a, run)).map(|bits| bits as i64 - flint::det(a).bits() as i64)
@@ -165,18 +128,7 @@ mod tests {
         #![proptest_config(cases(150))]
 
         #[test]
-        fn never_below_the_determinant(n in 1..45usize, which in 0..EDGE_BITS.len(), kind in 0..4, seed: u64) {
-            let (mut rng, bits) = (rng(seed), EDGE_BITS[which]);
-            let mut a = random_matrix(n, n, bits, &mut rng);
-            match kind {
-                // Ill-conditioned, from mildly to hopelessly.
-                0 => a = planted(n, n, &vec![Integer::from(3); n], bits.min(12), &mut rng),
-                // Nearly equal rows, which conversion to floats makes equal.
-                1 => a = IntMatrix::build(n, n, |i, j| a[(0, j)].shifted_left(seed % 70) + &a[(i, j)]),
-                // Entries scaled one by one, far past the range of a float.
-                2 if n < 12 => a.entries_mut().iter_mut().for_each(|x| *x = x.shifted_left(rng.random_range(0..2500))),
-                _ => {}
-            }
+        fn never_below_the_determinant(a in awkward_matrix()) {
             prop_assert!(excess(&a).is_none_or(|excess| excess >= 0));
         }
     }
@@ -192,7 +144,7 @@ mod tests {
     #[test]
     fn holds_for_useless_preconditioners_and_refuses_broken_ones() {
         let a = random_matrix(40, 40, 8, &mut rng(2));
-        let ((scaled, shift), mut rng) = (equilibrated(&a), rng(3));
+        let ((scaled, shift), mut rng) = (equilibrated(&a).unwrap(), rng(3));
         let noise = Grid::from_fn(40, 40, |_, _| rng.random_range(-1e-3..1e-3));
         let bound = |y: Grid<f64>| with_run(|run| preconditioned(&scaled, noise.clone(), y, run));
         assert!(bound(noise.clone()).unwrap().times(UpperBound::new(1.0, shift)).bits() >= flint::det(&a).bits());

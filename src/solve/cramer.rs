@@ -1,0 +1,81 @@
+//! Cramer's rule: up to order 3 by cofactors, which need no division, and for other small systems by Chinese remaindering.
+
+use crate::context::Run;
+use crate::error::Result;
+use crate::ffi::{IntMatrix, Integer};
+use crate::matrix::{Norms, RationalMatrix};
+use crate::modular::lanes::{self, LANES};
+use crate::modular::{Primes, Remainders};
+use crate::tuning::{LANES_MAX_ORDER, conversion_cost, lane_cost, remaindering_cost};
+
+pub(super) const MAX_ORDER: usize = 3;
+
+/// An estimate of the time of [`by_remaindering`], in nanoseconds, for the norms of `A`.
+pub(super) fn remaindering_time(norms: &Norms, b: &IntMatrix) -> f64 {
+    let ((n, sides), bits) = (b.shape(), norms.hadamard_bits() + b.max_bits());
+    let primes = (bits as f64 / Primes::BITS) as usize + 1;
+    // The primes must suffice, and the residues of the solution stay small.
+    if n > LANES_MAX_ORDER || primes > 50_000 || sides > 2 * n {
+        return f64::INFINITY;
+    }
+    let converting = conversion_cost(n * (n + sides), norms.mean_bits);
+    primes.next_multiple_of(LANES) as f64 * lane_cost(n, sides)
+        + primes as f64 * converting
+        + remaindering_cost(1 + n * sides, primes)
+}
+
+/// `A⁻¹·B`, or `None` if `A` is singular or a prime is unlucky. The determinant and the numerators are minors of `[A B]`, so
+/// primes past twice Hadamard's bound fix them.
+pub(super) fn by_remaindering(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Option<RationalMatrix>> {
+    let (_step, system) = (run.step("Cramer's rule by remaindering"), a.beside(b));
+    let rings = Primes::descending().take_bits((Norms::of(system.view()).hadamard_bits() + 1) as f64, &Integer::ONE)?;
+    run.reserve(32.0 * (rings.len() * b.rows() * b.cols()) as f64)?;
+    let Some(residues) = lanes::cramer(system.view(), &rings, run)? else { return Ok(None) };
+    let mut minors = Remainders::new(residues.cols());
+    minors.absorb(&rings, residues.view(), run)?;
+    let mut minors = minors.into_values();
+    let determinant = minors.remove(0);
+    Ok(Some(RationalMatrix::new(IntMatrix::from_storage(b.rows(), b.cols(), minors), determinant)))
+}
+
+/// `A⁻¹·B` for matching shapes of order 2 or 3, or `None` if `A` is singular.
+pub(super) fn by_cofactors(a: &IntMatrix, b: &IntMatrix) -> Option<RationalMatrix> {
+    let mut x = IntMatrix::zeroed(a.rows(), b.cols());
+    let determinant = if a.rows() == 2 {
+        let (columns, side) = ([0, 1].map(|j| [&a[(0, j)], &a[(1, j)]]), |v| [&b[(0, v)], &b[(1, v)]]);
+        let determinant = Some(area(columns[0], columns[1])).filter(|x| !x.is_zero())?;
+        (0..b.cols()).for_each(|v| (x[(0, v)], x[(1, v)]) = (area(side(v), columns[1]), area(columns[0], side(v))));
+        determinant
+    } else {
+        let [first, second, third] = [0, 1, 2].map(|j| column(a, j));
+        let normal = cross(second, third);
+        let determinant = Some(dot(first, &normal)).filter(|x| !x.is_zero())?;
+        for v in 0..b.cols() {
+            let (side, turned) = (column(b, v), cross(first, column(b, v)));
+            (x[(0, v)], x[(1, v)], x[(2, v)]) = (dot(side, &normal), dot(third, &turned), -dot(second, &turned));
+        }
+        determinant
+    };
+    Some(RationalMatrix::new(x, determinant))
+}
+
+fn column(a: &IntMatrix, j: usize) -> [&Integer; 3] {
+    [0, 1, 2].map(|i| &a[(i, j)])
+}
+
+#[inline]
+fn area(u: [&Integer; 2], v: [&Integer; 2]) -> Integer {
+    let mut area = u[0] * v[1];
+    area.sub_mul(u[1], v[0]);
+    area
+}
+
+fn cross(u: [&Integer; 3], v: [&Integer; 3]) -> [Integer; 3] {
+    [(1, 2), (2, 0), (0, 1)].map(|(i, j)| area([u[i], u[j]], [v[i], v[j]]))
+}
+
+fn dot(u: [&Integer; 3], v: &[Integer; 3]) -> Integer {
+    let mut sum = Integer::ZERO;
+    u.into_iter().zip(v).for_each(|(x, y)| sum.add_mul(x, y));
+    sum
+}
