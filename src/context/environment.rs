@@ -43,10 +43,16 @@ pub(super) fn stray_workers() -> u64 {
 /// Checks, once for the process, that `dgemm` is exact on integers.
 pub(super) fn check_blas() -> Result<()> {
     static EXACT: OnceLock<bool> = OnceLock::new();
-    if *EXACT.get_or_init(|| is_exact(|a, b, c| blas::gemm(1.0, a.into(), b.into(), 0.0, c))) {
+    if *EXACT.get_or_init(|| is_exact(|a, b, c| blas::gemm(1.0, a.into(), b.into(), 0.0, c)) && is_exact(by_vectors)) {
         return Ok(());
     }
     Err(Error::Environment(format!("the BLAS failed an exact self-test ({})", description())))
+}
+
+/// `c = a·b` by `dgemv`, a row at a time.
+fn by_vectors(a: View<'_, f64>, b: View<'_, f64>, c: ViewMut<'_, f64>) {
+    let columns: Vec<f64> = (0..b.cols()).flat_map(|j| b.iter_rows().map(move |row| row[j])).collect();
+    a.iter_rows().zip(c.into_rows()).for_each(|(row, out)| blas::gemv(&columns, row, out));
 }
 
 /// Whether `multiply` gets a product right whose sums need all 53 bits. The odd shape reaches a

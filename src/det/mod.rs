@@ -15,8 +15,9 @@ use crate::error::{Result, square_order};
 use crate::ffi::{IntMatrix, Integer, flint};
 use crate::matrix::Norms;
 use crate::projection::{Deflation, Strategy};
+use crate::rank::two_adic;
 use crate::solve::{FractionFree, Solver, words};
-use crate::tuning::{COFACTOR_ORDER, FRACTION_FREE_ORDER, SINGULARITY_PROBE_COST};
+use crate::tuning::{COFACTOR_ORDER, FRACTION_FREE_ORDER, KERNEL_PROOF_BITS, SINGULARITY_PROBE_COST};
 
 impl IntMatrix {
     /// The determinant, certified.
@@ -64,6 +65,9 @@ pub(crate) fn det(a: &IntMatrix, run: &Run<'_>) -> Result<Integer> {
     }
     let (factor, rest) = scaling::strip(a);
     let Some(a) = rest else { return Ok(factor) };
+    if a.max_bits() >= KERNEL_PROOF_BITS && two_adic::guess(&a).is_some_and(|rank| rank + 2 < n) {
+        return Ok(by_method(&a, Norms::of(a.view()), DetMethod::Auto, run)? * factor);
+    }
     if n <= FRACTION_FREE_ORDER {
         return Ok(by_elimination(&a, run)? * factor);
     }

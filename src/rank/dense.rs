@@ -1,6 +1,7 @@
 //! The rank of a dense matrix. Elimination modulo a prime finds a nonsingular submatrix, which proves the rank
 //! from below; expressing every other column exactly in the pivot columns proves it from above.
 
+use super::two_adic;
 use crate::context::{MONTE_CARLO_BITS, Run};
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
@@ -70,7 +71,8 @@ pub(crate) fn likely_rank(a: &IntMatrix, run: &Run<'_>) -> Result<usize> {
 /// The rank of an echelon form, or of a tiny matrix.
 #[inline]
 pub(super) fn at_once(a: &IntMatrix) -> Option<usize> {
-    a.echelon_rank().or_else(|| words::rank(a))
+    let full = || two_adic::lower_bound(a).filter(|&rank| rank == a.rows().min(a.cols()));
+    a.echelon_rank().or_else(|| words::rank(a)).or_else(full)
 }
 
 pub(crate) fn rank(a: &IntMatrix, run: &Run<'_>) -> Result<usize> {

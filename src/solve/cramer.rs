@@ -10,10 +10,14 @@ use crate::tuning::{LANES_MAX_ORDER, conversion_cost, lane_cost, remaindering_co
 
 pub(super) const MAX_ORDER: usize = 3;
 
+/// Past twice the determinant and every numerator, which is a sum of minors of `A` times the entries of a column of `B`.
+fn modulus_bits(norms: &Norms, b: &IntMatrix) -> f64 {
+    (norms.hadamard_bits() + b.max_bits() + Integer::from(b.rows()).bits() + 1) as f64
+}
+
 /// An estimate of the time of [`by_remaindering`], in nanoseconds, for the norms of `A`.
 pub(super) fn remaindering_time(norms: &Norms, b: &IntMatrix) -> f64 {
-    let ((n, sides), bits) = (b.shape(), norms.hadamard_bits() + b.max_bits());
-    let primes = (bits as f64 / Primes::BITS) as usize + 1;
+    let ((n, sides), primes) = (b.shape(), (modulus_bits(norms, b) / Primes::BITS) as usize + 1);
     // The primes must suffice, and the residues of the solution stay small.
     if n > LANES_MAX_ORDER || primes > 50_000 || sides > 2 * n {
         return f64::INFINITY;
@@ -24,18 +28,22 @@ pub(super) fn remaindering_time(norms: &Norms, b: &IntMatrix) -> f64 {
         + remaindering_cost(1 + n * sides, primes)
 }
 
-/// `A⁻¹·B`, or `None` if `A` is singular or a prime is unlucky. The determinant and the numerators are minors of `[A B]`, so
-/// primes past twice Hadamard's bound fix them.
-pub(super) fn by_remaindering(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Option<RationalMatrix>> {
+/// `A⁻¹·B`, or `None` if `A` is singular or a prime is unlucky.
+pub(super) fn by_remaindering(
+    a: &IntMatrix,
+    b: &IntMatrix,
+    norms: &Norms,
+    run: &Run<'_>,
+) -> Result<Option<RationalMatrix>> {
     let (_step, system) = (run.step("Cramer's rule by remaindering"), a.beside(b));
-    let rings = Primes::descending().take_bits((Norms::of(system.view()).hadamard_bits() + 1) as f64, &Integer::ONE)?;
+    let rings = Primes::descending().take_bits(modulus_bits(norms, b), &Integer::ONE)?;
     run.reserve(32.0 * (rings.len() * b.rows() * b.cols()) as f64)?;
     let Some(residues) = lanes::cramer(system.view(), &rings, run)? else { return Ok(None) };
     let mut minors = Remainders::new(residues.cols());
     minors.absorb(&rings, residues.view(), run)?;
     let mut minors = minors.into_values();
-    let determinant = minors.remove(0);
-    Ok(Some(RationalMatrix::new(IntMatrix::from_storage(b.rows(), b.cols(), minors), determinant)))
+    let determinant = Some(minors.remove(0)).filter(|x| !x.is_zero());
+    Ok(determinant.map(|x| RationalMatrix::new(IntMatrix::from_storage(b.rows(), b.cols(), minors), x)))
 }
 
 /// `A⁻¹·B` for matching shapes of order 2 or 3, or `None` if `A` is singular.

@@ -109,7 +109,7 @@ fn automatic(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Option<Ratio
     let lifting = Solver::cost(n, &norms) + b.cols() as f64 * Solver::column_cost(n, &norms);
     let eliminating = FractionFree::cost(a.shape(), b.cols(), &norms);
     if cramer::remaindering_time(&norms, b) < lifting.min(eliminating)
-        && let Some(solution) = cramer::by_remaindering(a, b, run)?
+        && let Some(solution) = cramer::by_remaindering(a, b, &norms, run)?
     {
         return Ok(Some(solution));
     }

@@ -280,8 +280,8 @@ impl Lifting for PAdic {
 
     fn guess(&self, b: &IntMatrix, weights: &Grid<f64>, bounds: Bounds, run: &Run<'_>) -> Result<Option<Guess>> {
         let (mut lift, mut probes) = (self.start(b, &Integer::ONE, run)?, Expansion::new(&self.base, PROBES));
-        let mut relations =
-            (weights.rows() + b.rows() == DIMENSION).then(|| Relations::new(self.basis.rings()[0], b.rows()));
+        let mut relations = (self.basis.len() == 1 && weights.rows() + b.rows() == DIMENSION)
+            .then(|| Relations::new(self.basis.rings()[0], b.rows()));
         let (last, step_bits, mut bits) =
             (bounds.numerator + bounds.denominator + 2, self.base.value.log2() - 1e-6, 0.0);
         for wanted in attempts(bounds.least_precision, last) {

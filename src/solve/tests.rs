@@ -46,14 +46,22 @@ fn remaindering_solves_or_declines() {
     let (rng, p) = (&mut rng(10), Primes::descending().next().unwrap().modulus());
     for (n, bits, sides) in [(9, 1, 1), (12, 70, 3), (25, 1, 2), (25, 300, 1), (4, 8, 0)] {
         let (a, b) = (random_matrix(n, n, bits, rng), random_matrix(n, sides, 100, rng));
-        match with_run(|run| cramer::by_remaindering(&a, &b, run)) {
+        match with_run(|run| cramer::by_remaindering(&a, &b, &Norms::of(a.view()), run)) {
             Some(x) => assert_solves(&a, &b, &x),
             None => assert!(flint::det(&a).is_zero()),
         }
     }
     let (unlucky, b) = (planted(20, 20, &vec![p; 20], 2, rng), random_matrix(20, 1, 8, rng));
-    assert!(with_run(|run| cramer::by_remaindering(&unlucky, &b, run)).is_none());
+    assert!(with_run(|run| cramer::by_remaindering(&unlucky, &b, &Norms::of(unlucky.view()), run)).is_none());
     steps(&unlucky, &b, SolveMethod::Auto);
+}
+
+#[test]
+fn a_singular_system_without_right_hand_sides_is_still_singular() {
+    for (n, method) in [2, 5, 16, 60].into_iter().flat_map(|n| METHODS.map(|method| (n, method))) {
+        let (a, options) = (low_rank(n, n, n - 1, 10, &mut rng(11)), Options::new().solve_method(method));
+        assert!(matches!(a.solve_with(&IntMatrix::zeroed(n, 0), &options), Err(Error::Singular { .. })));
+    }
 }
 
 #[test]

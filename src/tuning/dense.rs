@@ -58,6 +58,13 @@ pub(crate) fn condensation_cost(pivot: f64, entry: f64) -> f64 {
 pub(crate) const WORD_ELIMINATION_ENTRIES: usize = 1100;
 pub(crate) const WORD_MINOR_BITS: u64 = 70;
 
+/// Up to this many entries, a full rank is looked for modulo 2⁶⁴ before any prime is set up.
+pub(crate) const TWO_ADIC_ENTRIES: usize = 400;
+
+/// From this length of entry, a small matrix that seems singular is proved so by one kernel vector. At order 12 and half rank that
+/// is 3 to 5 times as fast as fraction-free elimination.
+pub(crate) const KERNEL_PROOF_BITS: u64 = 250;
+
 /// Reducing a matrix of this shape and length modulo a prime, and eliminating it.
 pub(crate) fn image_rank_cost((rows, cols): (usize, usize), bits: f64) -> f64 {
     elimination_cost(rows.min(cols)) + rows as f64 * cols as f64 * if bits < 51.0 { 1.0 } else { 10.0 + bits / 64.0 }
