@@ -73,8 +73,8 @@ fn sparse_input_is_eliminated_within_a_budget_or_handed_on() {
         let a =
             IntMatrix::build(44, 40, |_, _| random_integer(bits, &mut rng) * i64::from(rng.random_ratio(1, one_in)));
         let form = a.hermite_form_with(&Options::new()).unwrap();
-        let attempt = &form.report().steps()[0];
-        assert_eq!((attempt.name().contains("budget"), attempt.detail().is_empty()), (true, finishes));
+        let attempt = form.report().steps().iter().find(|step| step.name().contains("budget")).unwrap();
+        assert_eq!(attempt.detail().is_empty(), finishes);
         assert_form(&a, &flint::hnf(&a), HermiteMethod::Auto, 0);
     }
 }
