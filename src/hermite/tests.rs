@@ -68,10 +68,10 @@ fn the_transform_is_the_same_at_any_thread_count() {
 
 #[test]
 fn sparse_input_is_eliminated_within_a_budget_or_handed_on() {
-    for (bits, one_in, finishes) in [(2, 8, true), (40, 5, false)] {
+    for (bits, one_in, finishes) in [(2, 30, true), (40, 5, false)] {
         let mut rng = rng(3);
         let a =
-            IntMatrix::build(44, 40, |_, _| random_integer(bits, &mut rng) * i64::from(rng.random_ratio(1, one_in)));
+            IntMatrix::build(72, 68, |_, _| random_integer(bits, &mut rng) * i64::from(rng.random_ratio(1, one_in)));
         let form = a.hermite_form_with(&Options::new()).unwrap();
         let attempt = form.report().steps().iter().find(|step| step.name().contains("budget")).unwrap();
         assert_eq!(attempt.detail().is_empty(), finishes);
