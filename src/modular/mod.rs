@@ -12,6 +12,7 @@ mod remainders;
 mod ring;
 mod rns;
 pub(crate) mod sparse;
+mod trial;
 pub(crate) mod triangular;
 
 pub(crate) use big_ring::BigRing;
@@ -24,6 +25,7 @@ pub(crate) use reals::Reals;
 pub(crate) use remainders::{Remainders, map_images};
 pub(crate) use ring::{Arithmetic, Ring, with_ring};
 pub(crate) use rns::{Basis, Extension, Table};
+pub(crate) use trial::smooth_part;
 
 #[cfg(test)]
 mod tests;

@@ -1,22 +1,12 @@
 //! Cuts a number into moduli for modular Hermite forms. Any modulus is valid there, so nothing here needs a proof.
 
 use crate::ffi::Integer;
+use crate::modular::smooth_part;
 use crate::tuning::{SMOOTH_BOUND, WORD_MODULUS};
 
-/// The primes of `x` that trial division finds, with their exponents, and what is left.
-fn smooth_part(x: &Integer) -> (Vec<(u64, u32)>, Integer) {
-    let (mut rest, mut primes) = (x.abs(), Vec::new());
-    for p in [2].into_iter().chain((3..SMOOTH_BOUND).step_by(2)) {
-        if rest < p * p {
-            break;
-        }
-        let mut exponent = 0;
-        while rest.mod_word(p) == 0 {
-            rest.divide_exactly(&p.into());
-            exponent += 1;
-        }
-        primes.extend((exponent > 0).then_some((p, exponent)));
-    }
+/// The primes of `x` that trial division finds, with their exponents, and what is left. A last word counts as a prime.
+fn word_part(x: &Integer) -> (Vec<(u64, u32)>, Integer) {
+    let (mut primes, mut rest) = smooth_part(&x.abs(), SMOOTH_BOUND);
     if let Some(word) = rest.small().map(i64::unsigned_abs).filter(|word| (2..=WORD_MODULUS).contains(word)) {
         primes.push((word, 1));
         rest = Integer::ONE;
@@ -27,7 +17,7 @@ fn smooth_part(x: &Integer) -> (Vec<(u64, u32)>, Integer) {
 /// Factors whose product is `x`: word-size ones where trial division allows, and one for the rest.
 /// The small primes come last, to be taken first, since they tend to hold the most of a determinant.
 pub(super) fn factors(x: &Integer) -> Vec<Integer> {
-    let ((primes, rest), mut words) = (smooth_part(x), Vec::<u64>::new());
+    let ((primes, rest), mut words) = (word_part(x), Vec::<u64>::new());
     for p in primes.into_iter().flat_map(|(p, exponent)| (0..exponent).map(move |_| p)) {
         match words.iter_mut().find(|word| **word * p <= WORD_MODULUS) {
             Some(word) => *word *= p,
@@ -39,7 +29,7 @@ pub(super) fn factors(x: &Integer) -> Vec<Integer> {
 
 /// A word-size divisor of `x` that has all its primes, to as high powers as fit, if there is one.
 pub(super) fn covering_word(x: &Integer) -> Option<Integer> {
-    let (mut primes, rest) = smooth_part(x);
+    let (mut primes, rest) = word_part(x);
     let mut word = primes.iter().try_fold(1, |word, (p, _)| Some(word * p).filter(|&word| word <= WORD_MODULUS))?;
     while !primes.is_empty() {
         primes.retain_mut(|(p, exponent)| {

@@ -180,7 +180,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::context::{Guarantee, Options};
+    use crate::context::{Guarantee, Options, RankMethod};
     use crate::ffi::flint;
     use crate::testing::{EDGE_BITS, cases, low_rank, mix_rows, planted, rng, with_run};
 
@@ -213,6 +213,14 @@ mod tests {
             );
         let profile = with_run(|run| rank_profile(&mix_rows(echelon, 3, 3, &mut rng(2)), run));
         assert_eq!(profile.cols(), (0..20).collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn a_forced_sparse_method_applies_to_a_dense_matrix() {
+        let (a, options) = (low_rank(12, 12, 12, 4, &mut rng(4)), Options::new().rank_method(RankMethod::Wiedemann));
+        for rank in [a.rank_with(&options).unwrap(), a.rank_mod_with(&1_000_003.into(), &options).unwrap()] {
+            assert!(*rank.value() == 12 && rank.report().to_string().contains("Wiedemann"), "{}", rank.report());
+        }
     }
 
     #[test]

@@ -7,9 +7,10 @@ mod wiedemann;
 
 pub(crate) use dense::{CertifiedRank, likely_rank, rank, rank_mod, rank_profile};
 
-use crate::context::{Options, Outcome, Run};
+use crate::context::{Options, Outcome, RankMethod, Run};
 use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer};
+use crate::matrix::SparseMatrix;
 
 impl IntMatrix {
     /// The rank, certified.
@@ -28,6 +29,9 @@ impl IntMatrix {
 
     /// As [`rank`](Self::rank), with options and a report.
     pub fn rank_with(&self, options: &Options) -> Result<Outcome<usize>> {
+        if keeps_lists(options) {
+            return SparseMatrix::from(self).rank_with(options);
+        }
         // A full rank takes one elimination, so threads pay later than elsewhere.
         Run::execute(options, self.words() / 4, |run| rank(self, run))
     }
@@ -47,9 +51,17 @@ impl IntMatrix {
 
     /// As [`rank_mod`](Self::rank_mod), with options and a report.
     pub fn rank_mod_with(&self, prime: &Integer, options: &Options) -> Result<Outcome<usize>> {
+        if keeps_lists(options) {
+            return SparseMatrix::from(self).rank_mod_with(prime, options);
+        }
         check_prime(prime)?;
         Run::execute(options, self.words(), |run| rank_mod(self, prime, run))
     }
+}
+
+/// Whether the forced method works on a sparse matrix.
+fn keeps_lists(options: &Options) -> bool {
+    matches!(options.rank_method, RankMethod::Sparse | RankMethod::Wiedemann)
 }
 
 pub(crate) fn check_prime(modulus: &Integer) -> Result<()> {

@@ -1,19 +1,8 @@
 //! Cutting a modulus into coprime parts that are cheap to eliminate modulo. Nothing here needs a full factorisation.
 
-use std::sync::LazyLock;
-
 use crate::ffi::Integer;
-use crate::tuning::smith::{PACKED_MODULUS, TRIAL_LIMIT, trial_bound};
-
-static SMALL_PRIMES: LazyLock<Vec<u32>> = LazyLock::new(|| {
-    let mut composite = vec![false; TRIAL_LIMIT];
-    for p in 2..=TRIAL_LIMIT.isqrt() {
-        if !composite[p] {
-            (p * p..TRIAL_LIMIT).step_by(p).for_each(|n| composite[n] = true);
-        }
-    }
-    (2..TRIAL_LIMIT).filter(|&n| !composite[n]).map(|n| n as u32).collect()
-});
+use crate::modular::smooth_part;
+use crate::tuning::smith::{PACKED_MODULUS, trial_bound};
 
 /// The largest divisor of the positive `n` whose primes all divide `primes`.
 pub(super) fn part_at(n: &Integer, primes: &Integer) -> Integer {
@@ -34,17 +23,9 @@ pub(super) fn coprime_parts(modulus: &Integer, shape: (usize, usize)) -> Vec<Int
     if *modulus <= PACKED_MODULUS {
         return (!modulus.is_one()).then(|| modulus.clone()).into_iter().collect();
     }
-    let (mut rough, mut powers, bound) = (modulus.clone(), Vec::new(), trial_bound(shape));
-    for &p in SMALL_PRIMES.iter().take_while(|&&p| p < bound) {
-        if rough.is_one() {
-            break;
-        }
-        if rough.mod_word(p.into()) == 0 {
-            let power = part_at(&rough, &p.into());
-            rough = rough.div_exact(&power);
-            powers.push(power);
-        }
-    }
+    let (primes, rough) = smooth_part(modulus, trial_bound(shape));
+    let mut powers: Vec<Integer> =
+        primes.into_iter().map(|(p, exponent)| Integer::from(p).pow(exponent.into())).collect();
     // A power of 2 goes last, since it has a faster ring to itself.
     powers.extend((!rough.is_one()).then_some(rough));
     let even = usize::from(powers.first().is_some_and(|first| first.mod_word(2) == 0));

@@ -23,7 +23,7 @@ pub(crate) use solver::{Solver, complement, dependencies};
 use crate::context::{Options, Outcome, Run, SolveMethod};
 use crate::error::{Error, Result, square_order};
 use crate::ffi::IntMatrix;
-use crate::matrix::{Norms, RationalMatrix};
+use crate::matrix::{Norms, RationalMatrix, SparseMatrix};
 use crate::tuning::FRACTION_FREE_ORDER;
 
 impl IntMatrix {
@@ -50,6 +50,9 @@ impl IntMatrix {
 
     /// As [`solve`](Self::solve), with options and a report.
     pub fn solve_with(&self, b: &IntMatrix, options: &Options) -> Result<Outcome<RationalMatrix>> {
+        if options.solve_method == SolveMethod::Wiedemann {
+            return SparseMatrix::from(self).solve_with(b, options);
+        }
         Run::execute(options, self.words() + b.words(), |run| solve(self, b, run))
     }
 

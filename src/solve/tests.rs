@@ -65,6 +65,12 @@ fn a_singular_system_without_right_hand_sides_is_still_singular() {
 }
 
 #[test]
+fn a_forced_wiedemann_applies_to_a_dense_matrix() {
+    let (a, b) = (random_matrix(12, 12, 8, &mut rng(1)), random_matrix(12, 2, 8, &mut rng(2)));
+    assert!(steps(&a, &b, SolveMethod::Wiedemann).iter().any(|name| name.contains("Wiedemann")));
+}
+
+#[test]
 fn many_columns_are_solved_in_batches() {
     for (bits, method) in [(8, SolveMethod::Numeric), (8, SolveMethod::PAdic), (70, SolveMethod::PAdic)] {
         let (a, b) = (random_matrix(50, 50, bits, &mut rng(1)), random_matrix(50, 600, 8, &mut rng(2)));

@@ -137,8 +137,11 @@ pub(crate) const RADIX_BLOCK: usize = 128;
 /// The widest first projection.
 pub(crate) const FIRST_WIDTH: usize = 16;
 
-/// Trial division for the moduli of modular Hermite forms stops here.
-pub(crate) const SMOOTH_BOUND: u64 = 1 << 13;
+/// Trial division never goes past this.
+pub(crate) const TRIAL_LIMIT: usize = 1 << 16;
+
+/// For the moduli of modular Hermite forms it stops here.
+pub(crate) const SMOOTH_BOUND: u32 = 1 << 13;
 
 /// Small factors are packed into moduli up to this size, at which products still reduce only every 128 terms.
 pub(crate) const WORD_MODULUS: u64 = 1 << 24;

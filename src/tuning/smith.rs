@@ -3,13 +3,10 @@
 //! They are estimates from operation counts and the measured costs of the dense algorithms. No crossover here has
 //! been fitted to timings of its own.
 
-use super::{GEMM_TERM, big_product};
+use super::{GEMM_TERM, TRIAL_LIMIT, big_product};
 
 /// Prime powers are packed into moduli up to this, for which `dgemm` sums 256 products between reductions.
 pub(crate) const PACKED_MODULUS: u32 = 11_863_000;
-
-/// Trial division never goes past this.
-pub(crate) const TRIAL_LIMIT: usize = 1 << 16;
 
 /// From this many entries on, the threads share each elimination instead of taking a modulus each.
 pub(crate) const SHARED_ELIMINATION: usize = 1 << 22;

@@ -1,6 +1,6 @@
 //! The public operations that solve a sparse system, or only for some rows.
 
-use crate::context::{Options, Outcome, Run};
+use crate::context::{Options, Outcome, Run, SolveMethod};
 use crate::error::{Error, Result, square_order};
 use crate::ffi::IntMatrix;
 use crate::matrix::{RationalMatrix, SparseMatrix};
@@ -73,7 +73,8 @@ impl IntMatrix {
     pub fn solve_rows_with(&self, b: &IntMatrix, rows: &[usize], options: &Options) -> Result<Outcome<RationalMatrix>> {
         let order = check_shapes(self.shape(), b, rows)? as f64;
         Run::execute(options, self.words() + b.words(), |run| {
-            if (self.entries().filter(|x| !x.is_zero()).count() as f64) < SPARSE_DENSITY * order * order {
+            let nonzeros = self.entries().filter(|x| !x.is_zero()).count() as f64;
+            if nonzeros < SPARSE_DENSITY * order * order || options.solve_method == SolveMethod::Wiedemann {
                 in_any_order(&self.into(), b, rows, run)
             } else {
                 Ok(rows_of(crate::solve::solve(self, b, run)?, rows))
