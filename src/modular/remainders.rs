@@ -1,6 +1,6 @@
 //! Chinese remaindering, a batch of primes at a time.
 
-use super::{Basis, FloatRing};
+use super::{Arithmetic, Basis, FloatRing};
 use crate::context::{Run, parallel};
 use crate::error::{Error, Result};
 use crate::ffi::{Integer, View};
@@ -65,8 +65,19 @@ pub(crate) fn map_images<T: Send>(
     job: impl Fn(&FloatRing, Grid<f64>) -> Result<T> + Sync + Send,
 ) -> Result<Vec<T>> {
     let (entries, total) = (a.rows() * a.cols(), work * rings.len() as f64);
+    let short = a.iter_rows().all(|row| digits::small_bits(row).is_some_and(|bits| bits <= 51));
+    if short && entries >= BATCH_ENTRIES / 8 {
+        // Nothing is gained by converting these together, and a thread that makes its own image waits for no other.
+        let (batch, mut results) = (4 * parallel::width(total), Vec::with_capacity(rings.len()));
+        run.reserve(8.0 * entries as f64 * (2 * parallel::width(total) + 1) as f64)?;
+        for batch in rings.chunks(batch) {
+            results.extend(parallel::try_map(work * batch.len() as f64, batch, |ring| job(ring, ring.image(a)))?);
+            run.progress(results.len(), rings.len())?;
+        }
+        return Ok(results);
+    }
     // Cutting long entries into digits costs as much as about 20 primes' share of the product.
-    let least = if a.iter_rows().all(|row| digits::small_bits(row).is_some_and(|bits| bits <= 51)) { 1 } else { 48 };
+    let least = if short { 1 } else { 48 };
     let batch = (BATCH_ENTRIES / entries.max(1)).clamp(least, 128).next_multiple_of(parallel::width(total));
     run.reserve(8.0 * entries as f64 * (batch.min(rings.len()) + 2 * parallel::width(total)) as f64)?;
     let mut results = Vec::with_capacity(rings.len());
