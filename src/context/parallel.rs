@@ -3,6 +3,8 @@
 //! rayon is reached through trait objects. Its machinery is then compiled once, and not for every closure, where it
 //! would be a third of the crate's code.
 
+use std::cell::Cell;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
@@ -11,9 +13,14 @@ use super::environment::on_worker;
 use crate::error::Result;
 use crate::tuning::PARALLEL_GRAIN;
 
+thread_local! {
+    /// Whether this thread is inside a job of [`try_map_equal`], while the others have their own.
+    static ALONE: Cell<bool> = const { Cell::new(false) };
+}
+
 /// The number of threads that `work` is worth. It is 1 outside a pool, where small jobs run.
 pub(crate) fn width(work: f64) -> usize {
-    if work < 2.0 * PARALLEL_GRAIN || rayon::current_thread_index().is_none() {
+    if work < 2.0 * PARALLEL_GRAIN || ALONE.get() || rayon::current_thread_index().is_none() {
         return 1;
     }
     rayon::current_num_threads().min((work / PARALLEL_GRAIN) as usize)
@@ -93,6 +100,26 @@ pub(crate) fn try_for_each<T: Send>(
     f: impl Fn(T) -> Result<()> + Sync + Send,
 ) -> Result<()> {
     if width(work) > 1 { try_map(work, items, f).map(drop) } else { items.into_iter().try_for_each(f) }
+}
+
+/// As [`try_map`], for jobs of one size. While there is a job for every thread, a job is not shared out further.
+pub(crate) fn try_map_equal<T: Sync, U: Send>(
+    work: f64,
+    items: &[T],
+    f: impl Fn(usize, &T) -> Result<U> + Sync + Send,
+) -> Result<Vec<U>> {
+    struct Restore(bool);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            ALONE.set(self.0);
+        }
+    }
+    let (threads, started) = (width(work), AtomicUsize::new(0));
+    try_map(work, items.iter().enumerate(), |(index, item)| {
+        let alone = started.fetch_add(1, Relaxed) < items.len() - items.len() % threads;
+        let _restore = Restore(ALONE.replace(alone || ALONE.get()));
+        f(index, item)
+    })
 }
 
 /// As [`map`], stopping at an error.

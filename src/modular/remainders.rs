@@ -71,7 +71,8 @@ pub(crate) fn map_images<T: Send>(
         let (batch, mut results) = (4 * parallel::width(total), Vec::with_capacity(rings.len()));
         run.reserve(8.0 * entries as f64 * (2 * parallel::width(total) + 1) as f64)?;
         for batch in rings.chunks(batch) {
-            results.extend(parallel::try_map(work * batch.len() as f64, batch, |ring| job(ring, ring.image(a)))?);
+            results
+                .extend(parallel::try_map_equal(work * batch.len() as f64, batch, |_, ring| job(ring, ring.image(a)))?);
             run.progress(results.len(), rings.len())?;
         }
         return Ok(results);
@@ -86,7 +87,7 @@ pub(crate) fn map_images<T: Send>(
         if let [ring] = batch {
             results.push(job(ring, Grid::from_vec(a.rows(), a.cols(), images.into_vec()))?);
         } else {
-            results.extend(parallel::try_map(work * batch.len() as f64, batch.iter().enumerate(), |(i, ring)| {
+            results.extend(parallel::try_map_equal(work * batch.len() as f64, batch, |i, ring| {
                 job(ring, Grid::from_vec(a.rows(), a.cols(), images.row(i).to_vec()))
             })?);
         }

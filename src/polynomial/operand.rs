@@ -165,7 +165,11 @@ impl<'a> Operand<'a> {
         }
         let mut results = Vec::with_capacity(rings.len());
         for batch in rings.chunks(4 * parallel::width(work * rings.len() as f64)) {
-            results.extend(parallel::try_map(work * batch.len() as f64, batch, |ring| job(&self.image(ring)))?);
+            results.extend(parallel::try_map_equal(
+                work * batch.len() as f64,
+                batch,
+                |_, ring| job(&self.image(ring)),
+            )?);
             run.progress(results.len(), rings.len())?;
         }
         Ok(results)
