@@ -14,8 +14,9 @@ use crate::context::{DetMethod, Options, Outcome, Run};
 use crate::error::{Result, square_order};
 use crate::ffi::{IntMatrix, Integer, flint};
 use crate::matrix::Norms;
+use crate::modular::limbs;
 use crate::projection::{Deflation, Strategy};
-use crate::rank::two_adic;
+
 use crate::solve::{FractionFree, Solver, words};
 use crate::tuning::{COFACTOR_ORDER, FRACTION_FREE_ORDER, KERNEL_PROOF_BITS, SINGULARITY_PROBE_COST};
 
@@ -51,7 +52,10 @@ fn at_once(a: &IntMatrix) -> Option<Integer> {
     match a.rows() {
         n if n != a.cols() => None,
         0..=COFACTOR_ORDER => Some(flint::det(a)),
-        _ => words::det(a),
+        n => words::det(a).or_else(|| {
+            let bits = (n <= FRACTION_FREE_ORDER).then(|| limbs::rough_minor_bits(a))?;
+            Some(limbs::rank_and_det(a, bits, f64::INFINITY)?.1)
+        }),
     }
 }
 
@@ -65,7 +69,7 @@ pub(crate) fn det(a: &IntMatrix, run: &Run<'_>) -> Result<Integer> {
     }
     let (factor, rest) = scaling::strip(a);
     let Some(a) = rest else { return Ok(factor) };
-    if a.max_bits() >= KERNEL_PROOF_BITS && two_adic::guess(&a).is_some_and(|rank| rank + 2 < n) {
+    if a.max_bits() * n as u64 >= KERNEL_PROOF_BITS && limbs::rank_guess(&a).is_some_and(|rank| rank + 2 < n) {
         return Ok(by_method(&a, Norms::of(a.view()), DetMethod::Auto, run)? * factor);
     }
     if n <= FRACTION_FREE_ORDER {
@@ -74,6 +78,11 @@ pub(crate) fn det(a: &IntMatrix, run: &Run<'_>) -> Result<Integer> {
     let norms = Norms::of(a.view());
     let (eliminating, projecting) = (FractionFree::cost(a.shape(), 0, &norms), Solver::cost(n, &norms));
     let mut evidence = Evidence::new(&a, &norms);
+    let budget = evidence.closing_cost().min(eliminating).min(projecting);
+    if let Some((_, determinant)) = limbs::rank_and_det(&a, norms.hadamard_bits(), budget) {
+        run.step("elimination modulo a power of 2").note(format_args!("{} bits", norms.hadamard_bits()));
+        return Ok(determinant * factor);
+    }
     if evidence.closing_cost() < eliminating.min(1.3 * projecting) {
         // A kernel vector may prove a zero determinant sooner than the remaining primes would.
         let seems_zero = evidence.closing_cost() > SINGULARITY_PROBE_COST && {

@@ -21,7 +21,7 @@ use crate::error::{Error, Result};
 use crate::ffi::IntMatrix;
 use crate::rank::likely_rank;
 use crate::tuning::{
-    ELIMINATION_LARGEST_ORDER, UNEVEN_RATIO, WORD_ELIMINATION_SPARSITY, elimination_order, word_budget,
+    ELIMINATION_LARGEST_ORDER, UNEVEN_MIN_BITS, UNEVEN_RATIO, WORD_ELIMINATION_SPARSITY, elimination_order, word_budget,
 };
 
 impl IntMatrix {
@@ -119,7 +119,7 @@ fn small_method(a: &IntMatrix, run: &Run<'_>) -> Result<Option<HermiteMethod>> {
     }
     let (longest, mean) = a.view().longest_and_mean_bits();
     let suits = |rank| rank <= elimination_order(a.shape(), rank, mean);
-    let uneven = longest > 200 && longest as f64 > UNEVEN_RATIO * mean;
+    let uneven = longest > UNEVEN_MIN_BITS && longest as f64 > UNEVEN_RATIO * mean;
     let method = if uneven { HermiteMethod::HavasMajewski } else { HermiteMethod::KannanBachem };
     Ok((suits(order) || suits(likely_rank(a, run)?)).then_some(method))
 }

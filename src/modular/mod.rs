@@ -4,6 +4,7 @@ mod big_ring;
 mod float_ring;
 mod hermite;
 pub(crate) mod lanes;
+pub(crate) mod limbs;
 mod pluq;
 mod primes;
 mod product;

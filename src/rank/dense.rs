@@ -1,12 +1,11 @@
 //! The rank of a dense matrix. Elimination modulo a prime finds a nonsingular submatrix, which proves the rank
 //! from below; expressing every other column exactly in the pivot columns proves it from above.
 
-use super::two_adic;
 use crate::context::{MONTE_CARLO_BITS, Run};
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Norms, RationalMatrix};
-use crate::modular::{Pluq, Primes, Ring, with_ring};
+use crate::modular::{Pluq, Primes, Ring, limbs, with_ring};
 use crate::solve::{self, FractionFree, Solver, complement, words};
 use crate::tuning::{
     EXACT_RANK_ADVANTAGE, FRACTION_FREE_LARGEST_RANK, FRACTION_FREE_ORDER, big_product, image_rank_cost,
@@ -71,8 +70,17 @@ pub(crate) fn likely_rank(a: &IntMatrix, run: &Run<'_>) -> Result<usize> {
 /// The rank of an echelon form, or of a tiny matrix.
 #[inline]
 pub(super) fn at_once(a: &IntMatrix) -> Option<usize> {
-    let full = || two_adic::lower_bound(a).filter(|&rank| rank == a.rows().min(a.cols()));
-    a.echelon_rank().or_else(|| words::rank(a)).or_else(full)
+    a.echelon_rank().or_else(|| words::rank(a)).or_else(|| by_low_words(a))
+}
+
+/// A full rank shows in the low word of each entry, and any other in as many words as a minor has.
+fn by_low_words(a: &IntMatrix) -> Option<usize> {
+    let bound = limbs::rank_bound(a)?;
+    if bound == a.rows().min(a.cols()) {
+        return Some(bound);
+    }
+    let budget = FractionFree::cost_at_rank(a.shape(), bound + 1, a.max_bits() as f64);
+    Some(limbs::rank_and_det(a, limbs::rough_minor_bits(a), budget)?.0)
 }
 
 pub(crate) fn rank(a: &IntMatrix, run: &Run<'_>) -> Result<usize> {

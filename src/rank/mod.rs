@@ -2,7 +2,6 @@
 
 mod dense;
 pub(crate) mod sparse;
-pub(crate) mod two_adic;
 mod wiedemann;
 
 pub(crate) use dense::{CertifiedRank, likely_rank, rank, rank_mod, rank_profile};

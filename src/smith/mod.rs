@@ -36,8 +36,8 @@ use crate::rank::{likely_rank, rank};
 use crate::solve::{FractionFree, Solver};
 use crate::tuning::elimination_order;
 use crate::tuning::smith::{
-    HERMITE_ECHELON_ORDER, HERMITE_SHORT_ORDER, MINORS_ADVANTAGE, MINORS_LARGEST_ORDER, MINORS_ORDER,
-    VALENCE_FORCED_DEGREE, valence_degree,
+    HERMITE_ECHELON_ORDER, HERMITE_SHORT_ECHELON_ORDER, HERMITE_SHORT_ORDER, MINORS_ADVANTAGE, MINORS_LARGEST_ORDER,
+    MINORS_ORDER, VALENCE_FORCED_DEGREE, valence_degree,
 };
 
 impl IntMatrix {
@@ -118,7 +118,7 @@ fn automatic(a: &IntMatrix, run: &Run<'_>) -> Result<Vec<Integer>> {
     if order <= MINORS_ORDER {
         return minors::invariant_factors(a, run);
     }
-    if order <= MINORS_LARGEST_ORDER && hermite_forms_are_cheaper(a, run)? {
+    if hermite_forms_are_cheaper(a, run)? {
         let _step = run.step("Kannan–Bachem");
         return kannan_bachem::invariant_factors(a, run);
     }
@@ -135,13 +135,14 @@ fn automatic(a: &IntMatrix, run: &Run<'_>) -> Result<Vec<Integer>> {
 
 /// They are on entries of a bit or so, on a small echelon form, and at a small deficient rank.
 fn hermite_forms_are_cheaper(a: &IntMatrix, run: &Run<'_>) -> Result<bool> {
-    let (order, (longest, mean)) = (a.rows().min(a.cols()), a.view().longest_and_mean_bits());
-    if longest <= 2 && order <= HERMITE_SHORT_ORDER || order <= HERMITE_ECHELON_ORDER && a.echelon_rank().is_some() {
+    let (order, longest) = (a.rows().min(a.cols()), a.max_bits());
+    let echelon_order = if longest <= 2 { HERMITE_SHORT_ECHELON_ORDER } else { HERMITE_ECHELON_ORDER };
+    if longest <= 2 && order <= HERMITE_SHORT_ORDER || order <= echelon_order && a.echelon_rank().is_some() {
         return Ok(true);
     }
-    Ok(order >= 16 && {
+    Ok((16..=MINORS_LARGEST_ORDER).contains(&order) && {
         let rank = likely_rank(a, run)?;
-        rank + 2 < order && rank <= elimination_order(a.shape(), rank, mean)
+        rank + 2 < order && rank <= elimination_order(a.shape(), rank, a.view().longest_and_mean_bits().1)
     })
 }
 

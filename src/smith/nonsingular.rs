@@ -14,7 +14,9 @@ use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::Norms;
 use crate::projection::{Deflation, Strategy};
 use crate::solve::{Guess, Solver};
-use crate::tuning::smith::{PACKED_MODULUS, WIDENING_PATIENCE, next_width, orders_cost, trusted_orders};
+use crate::tuning::smith::{
+    PACKED_MODULUS, TRIANGULAR_PATIENCE, WIDENING_PATIENCE, next_width, orders_cost, trusted_orders,
+};
 
 /// The invariant factors, ascending, or `None` unless `a` is square, nonsingular and not empty.
 pub(super) fn invariant_factors(a: &IntMatrix, run: &Run<'_>) -> Result<Option<Vec<Integer>>> {
@@ -26,7 +28,7 @@ pub(super) fn invariant_factors(a: &IntMatrix, run: &Run<'_>) -> Result<Option<V
     let deflating = 2.0 * Solver::cost(a.rows(), &norms) + Residue::cost(a.rows(), &norms, norms.row_sum_bits);
     let Some(mut deflation) = Deflation::new(a, norms, Strategy::Full, run)? else { return Ok(None) };
 
-    let (largest, modulus) = project(&mut deflation, a.rows(), bit_cost, run)?;
+    let (largest, modulus) = project(&mut deflation, a, bit_cost, run)?;
     let mut divisors = factors_modulo(a, &modulus, run)?;
     divisors.iter_mut().rev().zip(&largest).for_each(|(divisor, order)| *divisor = divisor.lcm(order));
 
@@ -43,13 +45,19 @@ pub(super) fn invariant_factors(a: &IntMatrix, run: &Run<'_>) -> Result<Option<V
 }
 
 /// Divisors of the largest invariant factors, largest first, and a likely multiple of all the others.
-fn project(deflation: &mut Deflation<'_>, n: usize, bit_cost: f64, run: &Run<'_>) -> Result<(Vec<Integer>, Integer)> {
+fn project(
+    deflation: &mut Deflation<'_>,
+    a: &IntMatrix,
+    bit_cost: f64,
+    run: &Run<'_>,
+) -> Result<(Vec<Integer>, Integer)> {
     let Guess { denominator, numerator_bits, proved } = deflation.guess(run)?;
     if deflation.evidence.cofactor(&denominator).seems_settled() {
         // One factor has nearly all of the determinant, as in a random matrix. The certificate will do the rest.
         let largest = if proved { denominator } else { deflation.project(1, run)?.denominator };
         return Ok((vec![largest], Integer::ONE));
     }
+    let (n, patience) = (a.rows(), if a.echelon_rank().is_some() { TRIANGULAR_PATIENCE } else { WIDENING_PATIENCE });
     let (bits, mut width, mut largest, mut modulus) = (denominator.bits(), 0, Vec::new(), denominator);
     loop {
         let next = if run.options.smith_method == SmithMethod::Engineered { 2 } else { next_width(width, n) };
@@ -57,7 +65,7 @@ fn project(deflation: &mut Deflation<'_>, n: usize, bit_cost: f64, run: &Run<'_>
         let enough = match run.options.smith_method {
             SmithMethod::Engineered => width > 0,
             SmithMethod::Projection => width > 0 && modulus <= PACKED_MODULUS,
-            _ => iliopoulos::cost((n, n), &modulus) <= WIDENING_PATIENCE * widening,
+            _ => iliopoulos::cost((n, n), &modulus) <= patience * widening,
         };
         if enough {
             return Ok((largest, modulus));

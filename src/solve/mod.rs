@@ -24,6 +24,7 @@ use crate::context::{Options, Outcome, Run, SolveMethod};
 use crate::error::{Error, Result, square_order};
 use crate::ffi::IntMatrix;
 use crate::matrix::{Norms, RationalMatrix, SparseMatrix};
+use crate::modular::limbs;
 use crate::tuning::FRACTION_FREE_ORDER;
 
 impl IntMatrix {
@@ -111,7 +112,15 @@ fn automatic(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Option<Ratio
     let (n, norms) = (a.rows(), Norms::of(a.view()));
     let lifting = Solver::cost(n, &norms) + b.cols() as f64 * Solver::column_cost(n, &norms);
     let eliminating = FractionFree::cost(a.shape(), b.cols(), &norms);
-    if cramer::remaindering_time(&norms, b) < lifting.min(eliminating)
+    let remaindering = cramer::remaindering_time(&norms, b);
+    // The other methods stop early on a singular matrix, and remaindering does not.
+    let seems_singular = limbs::rank_guess(a).is_some_and(|rank| rank < n);
+    let exactly = || limbs::rank_and_det(a, norms.hadamard_bits(), lifting.min(eliminating));
+    if seems_singular && exactly().is_some_and(|(rank, _)| rank < n) {
+        return Ok(None);
+    }
+    if !seems_singular
+        && remaindering < lifting.min(eliminating)
         && let Some(solution) = cramer::by_remaindering(a, b, &norms, run)?
     {
         return Ok(Some(solution));

@@ -3,6 +3,7 @@
 
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::RationalMatrix;
+use crate::modular::limbs::word_inverse;
 use crate::tuning::{WORD_ELIMINATION_ENTRIES, WORD_MINOR_BITS};
 
 /// Exact division without a division: a shift, and a product with the inverse of the odd part modulo 2⁶⁴.
@@ -16,10 +17,7 @@ struct Divisor {
 impl Divisor {
     fn new(divisor: i64) -> Self {
         let shift = divisor.trailing_zeros();
-        let odd = divisor >> shift;
-        // The first guess is right to 5 bits, and each Newton step doubles that.
-        let inverse =
-            (0..4).fold(odd.wrapping_mul(3) ^ 2, |x, _| x.wrapping_mul(2i64.wrapping_sub(odd.wrapping_mul(x))));
+        let inverse = word_inverse((divisor >> shift) as u64) as i64;
         Self { shift, inverse, limit: u128::from(divisor.unsigned_abs()) << 62 }
     }
 

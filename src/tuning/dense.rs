@@ -59,11 +59,18 @@ pub(crate) const WORD_ELIMINATION_ENTRIES: usize = 1100;
 pub(crate) const WORD_MINOR_BITS: u64 = 70;
 
 /// Up to this many entries, a full rank is looked for modulo 2⁶⁴ before any prime is set up.
-pub(crate) const TWO_ADIC_ENTRIES: usize = 400;
+pub(crate) const LOW_WORD_ENTRIES: usize = 1100;
 
-/// From this length of entry, a small matrix that seems singular is proved so by one kernel vector. At order 12 and half rank that
+/// Elimination modulo 2 to the power of this many words.
+pub(crate) fn limbs_cost((rows, cols): (usize, usize), words: usize) -> f64 {
+    let (short, long, product) =
+        (rows.min(cols) as f64, rows.max(cols) as f64, 0.3 + 0.3 * (words * (words + 1)) as f64);
+    product * short * (short * (long / 2.0 - short / 6.0) + 6.0) + 3.0 * short * long
+}
+
+/// From this length of determinant, a small matrix that seems singular is proved so by one kernel vector. At order 12 and half rank that
 /// is 3 to 5 times as fast as fraction-free elimination.
-pub(crate) const KERNEL_PROOF_BITS: u64 = 250;
+pub(crate) const KERNEL_PROOF_BITS: u64 = 2000;
 
 /// Reducing a matrix of this shape and length modulo a prime, and eliminating it.
 pub(crate) fn image_rank_cost((rows, cols): (usize, usize), bits: f64) -> f64 {

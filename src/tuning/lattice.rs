@@ -7,7 +7,7 @@
 pub(crate) const TINY_ENTRIES: usize = 100;
 pub(crate) const TINY_MINOR_BITS: u64 = 62;
 
-/// Up to this rank, Kannan–Bachem elimination beats projection. On random input they cross near order 50 at 1 bit, 22 at 8
+/// Up to this rank, Kannan–Bachem elimination beats projection. On random input they cross near order 44 at 1 bit, 22 at 8
 /// to 64 bits, and 14 from 300 bits. With 200 columns they cross near 14 rows, and with 200 rows elimination still leads
 /// at 32 columns.
 pub(crate) fn elimination_order((rows, cols): (usize, usize), rank: usize, bits: f64) -> usize {
@@ -15,7 +15,7 @@ pub(crate) fn elimination_order((rows, cols): (usize, usize), rank: usize, bits:
         _ if cols > 4 * rank => 12,
         _ if bits > 2000.0 => 12,
         _ if bits > 200.0 => 14,
-        _ if bits <= 1.0 => 50,
+        _ if bits <= 1.0 => 44,
         _ if rows >= 2 * rank => 32,
         _ => 22,
     }
@@ -27,6 +27,9 @@ pub(crate) const ELIMINATION_LARGEST_ORDER: usize = 64;
 /// With one entry this many times longer than the mean, Havas and Majewski's order keeps it out of the gcds. With 10,000 bits
 /// among 8-bit entries it is 20 times as fast as Kannan and Bachem's at order 3, and 4 times at order 12.
 pub(crate) const UNEVEN_RATIO: f64 = 6.0;
+
+/// It must also be longer than this: with 300 bits that order is 2.5 times slower at order 12.
+pub(crate) const UNEVEN_MIN_BITS: u64 = 800;
 
 /// Elimination is tried if at most one in this many entries below the diagonal is nonzero. On random sparse,
 /// triangular and boundary matrices it was at least twice as fast as projection when it finished, and cost under a

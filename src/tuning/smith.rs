@@ -44,6 +44,9 @@ pub(crate) fn modular_form_cost((rows, cols): (usize, usize), bits: u64) -> f64 
 pub(crate) const HERMITE_SHORT_ORDER: usize = 44;
 pub(crate) const HERMITE_ECHELON_ORDER: usize = 16;
 
+/// On an echelon form with entries of two bits they are 4.6 times as fast at order 50, and still 1.8 times at this order.
+pub(crate) const HERMITE_SHORT_ECHELON_ORDER: usize = 500;
+
 /// Up to this many rows or columns, fraction-free minors are always the route.
 pub(crate) const MINORS_ORDER: usize = 6;
 
@@ -76,6 +79,9 @@ pub(crate) const FIRST_COMBINATIONS: usize = 4;
 
 /// Projections widen while elimination would cost more than this many times the next one.
 pub(crate) const WIDENING_PATIENCE: f64 = 2.0;
+
+/// The same on a triangular matrix, whose elimination skips most products. From order 80 to 250, widening took twice as long.
+pub(crate) const TRIANGULAR_PATIENCE: f64 = 12.0;
 
 /// The number of projections to take after this many, for a matrix of order `n`. The last width covers every factor.
 pub(crate) fn next_width(width: usize, n: usize) -> usize {

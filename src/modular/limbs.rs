@@ -1,0 +1,207 @@
+//! Elimination of a small matrix modulo 2 to the power of a few words, which takes neither a division nor a reduction.
+//!
+//! Each pivot has the fewest factors 2, so it divides all that is left. The pivots count the invariant factors that are nonzero
+//! modulo that power, and their product is the determinant. Both are exact once the power passes twice every minor.
+
+use crate::ffi::{IntMatrix, Integer};
+use crate::tuning::{LOW_WORD_ENTRIES, limbs_cost};
+
+/// A residue modulo `2^(64·K)`, least significant word first.
+#[derive(Clone, Copy, PartialEq)]
+struct Limbs<const K: usize>([u64; K]);
+
+impl<const K: usize> Limbs<K> {
+    const ZERO: Self = Self([0; K]);
+
+    fn of_word(word: u64) -> Self {
+        Self(std::array::from_fn(|i| if i == 0 { word } else { 0 }))
+    }
+
+    #[inline]
+    fn of(x: &Integer) -> Self {
+        if let Some(word) = x.small() {
+            return Self(std::array::from_fn(|i| if i == 0 { word } else { word >> 63 } as u64));
+        }
+        let magnitude = Self(x.with_limbs(|limbs| std::array::from_fn(|i| limbs.get(i).copied().unwrap_or(0))));
+        if x.is_negative() { magnitude.negated() } else { magnitude }
+    }
+
+    #[inline]
+    fn negated(self) -> Self {
+        let mut carry = true;
+        Self(self.0.map(|word| {
+            let sum;
+            (sum, carry) = (!word).overflowing_add(carry.into());
+            sum
+        }))
+    }
+
+    /// `self + x·y`.
+    #[inline(always)]
+    fn add_mul(mut self, x: &Self, y: &Self) -> Self {
+        for i in 0..K {
+            let mut carry = 0;
+            for j in 0..K - i {
+                (self.0[i + j], carry) = x.0[i].carrying_mul_add(y.0[j], self.0[i + j], carry);
+            }
+        }
+        self
+    }
+
+    #[inline]
+    fn times(&self, other: &Self) -> Self {
+        Self::ZERO.add_mul(self, other)
+    }
+
+    /// The number of factors 2, which is `64·K` in zero.
+    #[inline]
+    fn twos(&self) -> usize {
+        self.0.iter().position(|&word| word != 0).map_or(64 * K, |i| 64 * i + self.0[i].trailing_zeros() as usize)
+    }
+
+    #[inline]
+    fn shifted_down(&self, bits: usize) -> Self {
+        let word = |i: usize| u128::from(self.0.get(i + bits / 64).copied().unwrap_or(0));
+        if bits == 0 {
+            *self
+        } else {
+            Self(std::array::from_fn(|i| ((word(i + 1) << 64 | word(i)) >> (bits % 64)) as u64))
+        }
+    }
+
+    /// `−1/self` for an odd residue. Each Newton step doubles the right bits.
+    fn negated_inverse(&self) -> Self {
+        let (one, first) = (Self::of_word(1), Self::of_word(word_inverse(self.0[0]).wrapping_neg()));
+        (0..K.next_power_of_two().ilog2()).fold(first, |x, _| x.add_mul(&x, &one.add_mul(self, &x)))
+    }
+}
+
+/// The inverse of an odd number modulo 2⁶⁴.
+#[inline]
+pub(crate) fn word_inverse(odd: u64) -> u64 {
+    // The first guess is right to 5 bits, and each Newton step doubles that.
+    (0..4).fold(odd.wrapping_mul(3) ^ 2, |x, _| x.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(x))))
+}
+
+/// The number of pivots, and their product with the sign of the exchanges.
+fn eliminate<const K: usize>(a: &IntMatrix) -> (usize, Limbs<K>) {
+    let (width, mut entries) = (a.cols(), Vec::with_capacity(a.rows() * a.cols()));
+    (0..if width == 0 { 0 } else { a.rows() }).for_each(|i| entries.extend(a.row(i).iter().map(Limbs::<K>::of)));
+    let (mut rest, mut product, mut twos) = (&mut entries[..], Limbs::of_word(1), 0);
+    for k in 0..a.rows().min(width) {
+        // No entry has fewer factors 2 than the last pivot, so the search ends at the first with as few.
+        let mut best = (64 * K, 0, 0);
+        'search: for j in k..width {
+            for (i, row) in rest.chunks_exact(width).enumerate() {
+                best = best.min((row[j].twos(), j, i));
+                if best.0 == twos {
+                    break 'search;
+                }
+            }
+        }
+        let (col, row);
+        (twos, col, row) = best;
+        if twos == 64 * K {
+            return (k, Limbs::ZERO);
+        }
+        if col > k {
+            rest.chunks_exact_mut(width).for_each(|row| row.swap(k, col));
+        }
+        let (top, below) = rest.split_at_mut(width);
+        if row > 0 {
+            top.swap_with_slice(&mut below[(row - 1) * width..][..width]);
+        }
+        product = product.times(&if (col > k) == (row > 0) { top[k] } else { top[k].negated() });
+        if !below.is_empty() {
+            let inverse = top[k].shifted_down(twos).negated_inverse();
+            for row in below.chunks_exact_mut(width) {
+                let factor = row[k].shifted_down(twos).times(&inverse);
+                row[k + 1..].iter_mut().zip(&top[k + 1..]).for_each(|(x, y)| *x = x.add_mul(&factor, y));
+            }
+        }
+        rest = below;
+    }
+    (a.rows().min(width), product)
+}
+
+/// A lower bound on the rank, from the low word of each entry. `None` if `a` is too large for that to be quick.
+pub(crate) fn rank_bound(a: &IntMatrix) -> Option<usize> {
+    (a.rows() * a.cols() <= LOW_WORD_ENTRIES).then(|| eliminate::<1>(a).0)
+}
+
+/// The same as a guess at the rank. `None` also if a power of two hides an entry.
+pub(crate) fn rank_guess(a: &IntMatrix) -> Option<usize> {
+    rank_bound(a).filter(|_| a.entries().all(|x| x.is_zero() || Limbs::<1>::of(x) != Limbs::ZERO))
+}
+
+/// Every minor of the nonempty `a` is below 2 to this power. It is Hadamard's bound, from the longest entry of each row alone.
+pub(crate) fn rough_minor_bits(a: &IntMatrix) -> u64 {
+    let order = a.rows().min(a.cols()) as u64;
+    let longest: u64 = (0..a.rows()).map(|i| a.view().block(i..i + 1, ..).max_bits()).sum();
+    longest + (order * u64::from(order.next_power_of_two().ilog2())).div_ceil(2)
+}
+
+/// The rank of `a`, and its determinant if it is square, given that every minor is below `2^minor_bits`. `None` if that
+/// would take over `budget` nanoseconds.
+pub(crate) fn rank_and_det(a: &IntMatrix, minor_bits: u64, budget: f64) -> Option<(usize, Integer)> {
+    fn with<const K: usize>(a: &IntMatrix, budget: f64) -> Option<(usize, Integer)> {
+        let (rank, product) = (limbs_cost(a.shape(), K) < budget).then(|| eliminate::<K>(a))?;
+        Some((rank, Integer::from_twos_complement(&product.0)))
+    }
+    match minor_bits / 64 + 1 {
+        1 => with::<1>(a, budget),
+        2 => with::<2>(a, budget),
+        3 => with::<3>(a, budget),
+        4 => with::<4>(a, budget),
+        5 | 6 => with::<6>(a, budget),
+        7 | 8 => with::<8>(a, budget),
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::ffi::flint;
+    use crate::testing::{cases, low_rank, planted, random_matrix, rng};
+
+    proptest! {
+        #![proptest_config(cases(300))]
+
+        #[test]
+        fn agrees_with_flint(n in 1..9usize, extra in 0..3usize, total in 1..400u32, shift in 0..70u64, seed: u64) {
+            let (rng, bits) = (&mut rng(seed), total / n as u32 + 1);
+            let mut scaled = random_matrix(n, n, bits.into(), rng);
+            scaled.view_mut().into_rows().take(2).flatten().for_each(|x| *x *= Integer::from(2).pow(shift));
+            for a in [scaled, random_matrix(n, n + extra, bits.into(), rng), low_rank(n + extra, n, n / 2, (bits / 2 + 1).into(), rng)] {
+                let Some((rank, det)) = rank_and_det(&a, rough_minor_bits(&a), f64::INFINITY) else {
+                    prop_assert!(rough_minor_bits(&a) >= 512);
+                    continue;
+                };
+                prop_assert_eq!(rank, flint::rank(&a));
+                prop_assert!(a.rows() != a.cols() || det == flint::det(&a));
+            }
+        }
+    }
+
+    #[test]
+    fn a_determinant_at_the_bound_keeps_its_sign() {
+        for (bits, sign) in [63, 64, 127, 128, 511].into_iter().flat_map(|bits| [(bits, 1), (bits, -1)]) {
+            let a = IntMatrix::from_rows([[(Integer::from(2).pow(bits) - 1) * sign]]).unwrap();
+            assert_eq!(rank_and_det(&a, rough_minor_bits(&a), f64::INFINITY), Some((1, a[(0, 0)].clone())));
+        }
+    }
+
+    #[test]
+    fn a_word_counts_the_factors_that_it_can_see() {
+        let factors = [1, 2, 6 << 20, 3 << 63, 3 << 64, 9u128 << 90].map(Integer::from);
+        for (rows, cols) in [(4, 6), (6, 6), (9, 7), (7, 16)] {
+            for rank in 0..=rows.min(6) {
+                let a = planted(rows, cols, &factors[..rank], 30, &mut rng(rank as u64));
+                assert_eq!((rank_bound(&a), a.rank().unwrap()), (Some(rank.min(4)), rank));
+            }
+        }
+    }
+}
