@@ -57,10 +57,12 @@ fn project(
         let largest = if proved { denominator } else { deflation.project(1, run)?.denominator };
         return Ok((vec![largest], Integer::ONE));
     }
-    let (n, patience) = (a.rows(), if a.echelon_rank().is_some() { TRIANGULAR_PATIENCE } else { WIDENING_PATIENCE });
+    // Elimination of a triangular matrix skips most products, so there the projections start as narrow as Wan's.
+    let (n, narrow) = (a.rows(), run.options.smith_method == SmithMethod::Engineered || a.echelon_rank().is_some());
+    let patience = if narrow { TRIANGULAR_PATIENCE } else { WIDENING_PATIENCE };
     let (bits, mut width, mut largest, mut modulus) = (denominator.bits(), 0, Vec::new(), denominator);
     loop {
-        let next = if run.options.smith_method == SmithMethod::Engineered { 2 } else { next_width(width, n) };
+        let next = if narrow && width == 0 { 2 } else { next_width(width, n) };
         let widening = next as f64 * bit_cost * numerator_bits as f64 + orders_cost(n, next, bits);
         let enough = match run.options.smith_method {
             SmithMethod::Engineered => width > 0,

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::block_inverse::BlockInverse;
 use super::lifting::{self, Guess, Lifting};
 use super::numeric::{Inverse, Numeric};
-use super::padic::{PAdic, Split};
+use super::padic::{PAdic, Split, WORD_BITS};
 use crate::context::{Run, SolveMethod};
 use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer};
@@ -82,7 +82,9 @@ impl Solver {
             _ if norms.mean_bits + order.log2() < 27.0 => (1.0, 0.5),
             (first, second) => (first as f64, second as f64),
         };
-        let calls = if second < 1.0 { 1200.0 } else { 3000.0 + 500.0 * (first + second) };
+        // A few long entries among short ones keep a residual of their length.
+        let long = if norms.row_sum_bits > WORD_BITS { 1500.0 + norms.row_sum_bits as f64 / 4.0 } else { 0.0 };
+        let calls = if second < 1.0 { 1200.0 + long } else { 3000.0 + 500.0 * (first + second) };
         let step =
             order * ((first + second) * (STREAM_WIDE_TERM * order + 6.0) + 6.0 * GEMM_TERM * first * second) + calls;
         let setup =
