@@ -67,7 +67,7 @@ pub(crate) fn likely_rank(a: &IntMatrix, run: &Run<'_>) -> Result<usize> {
     Ok(pivots(&Primes::descending().next()?, a, run)?.0.len())
 }
 
-/// The rank of an echelon form, or of a tiny matrix.
+/// The rank of an echelon form, or of a matrix small enough to eliminate in a few words.
 #[inline]
 pub(super) fn at_once(a: &IntMatrix) -> Option<usize> {
     a.echelon_rank().or_else(|| words::rank(a)).or_else(|| by_low_words(a))

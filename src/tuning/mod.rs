@@ -1,4 +1,4 @@
-//! Every threshold and cost, with how it was measured. They affect speed, never whether a result is right.
+//! Every threshold and cost, with the measurement or estimate behind it. They affect speed, never whether a result is right.
 //!
 //! Times are nanoseconds on one core of an AMD EPYC (Zen 3, AVX2).
 

@@ -1,7 +1,10 @@
 //! Thresholds and costs of the Smith form.
 //!
-//! They are estimates from operation counts and the measured costs of the dense algorithms. No crossover here has
-//! been fitted to timings of its own.
+//! The crossovers between whole methods come from `make sweep`. The costs are operation counts at the measured rates of the
+//! dense algorithms.
+//!
+//! Wan's choice between elimination and binary search for the rough part has no threshold, since blocked elimination won at
+//! every size tried: docs/performance.md has the times.
 
 use super::{GEMM_TERM, TRIAL_LIMIT, big_product};
 
