@@ -21,7 +21,8 @@ use crate::error::{Error, Result};
 use crate::ffi::IntMatrix;
 use crate::rank::likely_rank;
 use crate::tuning::{
-    ELIMINATION_LARGEST_ORDER, UNEVEN_MIN_BITS, UNEVEN_RATIO, WORD_ELIMINATION_SPARSITY, elimination_order, word_budget,
+    ELIMINATION_LARGEST_ORDER, HAVAS_MAJEWSKI_MIN_ORDER, UNEVEN_MIN_BITS, UNEVEN_RATIO, WORD_ELIMINATION_SPARSITY,
+    elimination_order, word_budget,
 };
 
 impl IntMatrix {
@@ -37,7 +38,7 @@ impl IntMatrix {
     /// ```
     pub fn hermite_form(&self) -> Result<HermiteForm> {
         // Setting up a run would take longer than a tiny matrix does.
-        if let Some(h) = elimination::words::hermite(self) {
+        if let Some(h) = elimination::at_once(self) {
             return Ok(HermiteForm::new(h, None, false));
         }
         self.hermite_form_with(&Options::unreported()).map(Outcome::into_value)
@@ -93,7 +94,7 @@ fn choose(a: &IntMatrix, with_transform: bool, run: &Run<'_>) -> Result<(IntMatr
 }
 
 fn automatic(a: &IntMatrix, with_transform: bool, run: &Run<'_>) -> Result<(IntMatrix, Option<IntMatrix>)> {
-    if let Some(h) = (!with_transform).then(|| elimination::words::hermite(a)).flatten() {
+    if let Some(h) = (!with_transform).then(|| elimination::at_once(a)).flatten() {
         return Ok((h, None));
     }
     if let Some(method) = small_method(a, run)? {
@@ -120,7 +121,11 @@ fn small_method(a: &IntMatrix, run: &Run<'_>) -> Result<Option<HermiteMethod>> {
     let (longest, mean) = a.view().longest_and_mean_bits();
     let suits = |rank| rank <= elimination_order(a.shape(), rank, mean);
     let uneven = longest > UNEVEN_MIN_BITS && longest as f64 > UNEVEN_RATIO * mean;
-    let method = if uneven { HermiteMethod::HavasMajewski } else { HermiteMethod::KannanBachem };
+    let method = if uneven || mean <= 1.0 && order > HAVAS_MAJEWSKI_MIN_ORDER {
+        HermiteMethod::HavasMajewski
+    } else {
+        HermiteMethod::KannanBachem
+    };
     Ok((suits(order) || suits(likely_rank(a, run)?)).then_some(method))
 }
 

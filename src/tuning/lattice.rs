@@ -7,7 +7,21 @@
 pub(crate) const TINY_ENTRIES: usize = 100;
 pub(crate) const TINY_MINOR_BITS: u64 = 62;
 
-/// Up to this rank, Kannan–Bachem elimination beats projection. On random input they cross near order 44 at 1 bit, 22 at 8
+/// The same for the Hermite form. At order 5 and 8 bits, Kannan–Bachem elimination is already 1.4 times as fast.
+pub(crate) const TINY_HERMITE_BITS: u64 = 32;
+
+/// Bézout steps in place take up to this many entries.
+pub(crate) const IN_PLACE_ENTRIES: usize = 144;
+
+/// Each column doubles their length, so outside an echelon form they take only this many rows.
+pub(crate) fn in_place_rows(bits: u64) -> Option<usize> {
+    (bits <= UNEVEN_MIN_BITS).then_some(if (7..=30).contains(&bits) { 5 } else { 3 })
+}
+
+/// On entries of one bit, Havas and Majewski's order overtakes Kannan and Bachem's here, and is 1.5 times as fast at order 50.
+pub(crate) const HAVAS_MAJEWSKI_MIN_ORDER: usize = 32;
+
+/// Up to this rank, integer elimination beats projection. On random input they cross near order 56 at 1 bit, 22 at 8
 /// to 64 bits, and 14 from 300 bits. With 200 columns they cross near 14 rows, and with 200 rows elimination still leads
 /// at 32 columns.
 pub(crate) fn elimination_order((rows, cols): (usize, usize), rank: usize, bits: f64) -> usize {
@@ -15,7 +29,7 @@ pub(crate) fn elimination_order((rows, cols): (usize, usize), rank: usize, bits:
         _ if cols > 4 * rank => 12,
         _ if bits > 2000.0 => 12,
         _ if bits > 200.0 => 14,
-        _ if bits <= 1.0 => 44,
+        _ if bits <= 1.0 => 56,
         _ if rows >= 2 * rank => 32,
         _ => 22,
     }

@@ -3,11 +3,12 @@
 mod bezout;
 mod columns;
 mod havas_majewski;
+mod in_place;
 mod kannan_bachem;
 mod rows;
 #[cfg(test)]
 mod tests;
-pub(super) mod words;
+mod words;
 
 use rows::{Attempt, Rows, Stop};
 
@@ -17,6 +18,12 @@ use crate::ffi::IntMatrix;
 
 /// The Hermite form, with the shape of the input, and its unreduced transform if that was asked for.
 type Eliminated = (IntMatrix, Option<IntMatrix>);
+
+/// The Hermite form of a tiny matrix, which needs no run.
+#[inline]
+pub(super) fn at_once(a: &IntMatrix) -> Option<IntMatrix> {
+    words::hermite(a).or_else(|| in_place::hermite(a))
+}
 
 /// The Hermite form by this elimination. Any other `method` means Kannan and Bachem's.
 pub(crate) fn hermite(a: &IntMatrix, method: HermiteMethod, with_transform: bool, run: &Run<'_>) -> Result<Eliminated> {

@@ -1,12 +1,16 @@
 //! The Hermite form of a tiny matrix, by Euclid's algorithm in machine words on the stack.
 
 use crate::ffi::IntMatrix;
-use crate::tuning::{TINY_ENTRIES, TINY_MINOR_BITS};
+use crate::tuning::{TINY_ENTRIES, TINY_HERMITE_BITS};
 
 /// `None` if `a` is too large or a word overflows.
-pub(in crate::hermite) fn hermite(a: &IntMatrix) -> Option<IntMatrix> {
-    let ((rows, cols), mut storage) = (a.shape(), [0; TINY_ENTRIES]);
-    let entries = a.to_words(&mut storage).filter(|_| rows.min(cols) as u64 * a.max_bits() <= TINY_MINOR_BITS)?;
+pub(super) fn hermite(a: &IntMatrix) -> Option<IntMatrix> {
+    let (rows, cols) = a.shape();
+    if rows * cols > TINY_ENTRIES || rows.min(cols) as u64 * a.max_bits() > TINY_HERMITE_BITS {
+        return None;
+    }
+    let mut storage = [0; TINY_ENTRIES];
+    let entries = a.to_words(&mut storage)?;
     let subtract = |entries: &mut [i64], target: usize, q: i64, source: usize, from: usize| {
         let [target, source] =
             entries.get_disjoint_mut([target, source].map(|i| i * cols + from..(i + 1) * cols)).ok()?;
@@ -60,7 +64,7 @@ mod tests {
     #[test]
     fn agrees_with_flint_or_declines() {
         let (rng, mut answers) = (&mut rng(1), [0; 2]);
-        for (rows, cols, bits) in (0..900).map(|k| (1 + k % 8, 1 + k / 8 % 8, 1 + k as u64 % 29)) {
+        for (rows, cols, bits) in (0..900).map(|k| (1 + k % 8, 1 + k / 8 % 8, 1 + k as u64 % 11)) {
             for a in [random_matrix(rows, cols, bits, rng), low_rank(rows, cols, 3, bits, rng)] {
                 answers[usize::from(hermite(&a).inspect(|h| assert_eq!(*h, flint::hnf(&a))).is_some())] += 1;
             }
