@@ -3,7 +3,7 @@
 //! After `k − 1` steps every entry left is a `k×k` minor, and so a multiple of `s₁⋯s_k`. The gcd of a few of them
 //! is usually tiny, and elimination modulo it finishes.
 
-use super::iliopoulos::factors_modulo;
+use super::{diagonal, iliopoulos, words};
 use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
@@ -25,6 +25,13 @@ pub(super) fn invariant_factors(a: &IntMatrix, run: &Run<'_>) -> Result<Vec<Inte
     let mut factors = factors_modulo(a, &modulus, run)?;
     factors[last] = determinant.div_exact(&factors[..last].iter().product());
     Ok(factors)
+}
+
+fn factors_modulo(a: &IntMatrix, modulus: &Integer, run: &Run<'_>) -> Result<Vec<Integer>> {
+    match (!modulus.is_one()).then(|| words::diagonalize_modulo(a, modulus)).flatten() {
+        Some(divisors) => diagonal::invariant_factors(divisors, run),
+        None => iliopoulos::factors_modulo(a, modulus, run),
+    }
 }
 
 #[cfg(test)]

@@ -32,12 +32,13 @@ use crate::context::{Options, Outcome, Run, SmithMethod, Transforms};
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::Norms;
+use crate::modular::limbs;
 use crate::rank::{likely_rank, rank};
 use crate::solve::{FractionFree, Solver};
 use crate::tuning::elimination_order;
 use crate::tuning::smith::{
-    HERMITE_ECHELON_ORDER, HERMITE_SHORT_ECHELON_ORDER, HERMITE_SHORT_ORDER, MINORS_ADVANTAGE, MINORS_LARGEST_ORDER,
-    MINORS_ORDER, VALENCE_FORCED_DEGREE, valence_degree,
+    HERMITE_SHORT_ORDER, MINORS_ADVANTAGE, MINORS_LARGEST_ORDER, MINORS_ORDER, VALENCE_FORCED_DEGREE,
+    hermite_echelon_order, valence_degree,
 };
 
 impl IntMatrix {
@@ -136,12 +137,13 @@ fn automatic(a: &IntMatrix, run: &Run<'_>) -> Result<Vec<Integer>> {
 /// They are on entries of a bit or so, on a small echelon form, and at a small deficient rank.
 fn hermite_forms_are_cheaper(a: &IntMatrix, run: &Run<'_>) -> Result<bool> {
     let (order, longest) = (a.rows().min(a.cols()), a.max_bits());
-    let echelon_order = if longest <= 2 { HERMITE_SHORT_ECHELON_ORDER } else { HERMITE_ECHELON_ORDER };
-    if longest <= 2 && order <= HERMITE_SHORT_ORDER || order <= echelon_order && a.echelon_rank().is_some() {
+    if longest <= 2 && order <= HERMITE_SHORT_ORDER
+        || order <= hermite_echelon_order(longest) && a.echelon_rank().is_some()
+    {
         return Ok(true);
     }
-    Ok((16..=MINORS_LARGEST_ORDER).contains(&order) && {
-        let rank = likely_rank(a, run)?;
+    Ok(order <= MINORS_LARGEST_ORDER && {
+        let rank = limbs::rank_guess(a).map_or_else(|| likely_rank(a, run), Ok)?;
         rank + 2 < order && rank <= elimination_order(a.shape(), rank, a.view().longest_and_mean_bits().1)
     })
 }

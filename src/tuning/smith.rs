@@ -43,12 +43,17 @@ pub(crate) fn modular_form_cost((rows, cols): (usize, usize), bits: u64) -> f64 
     GEMM_TERM * terms * (2.0 + bits / 11.0) + short * long * short.min(40.0) * big_product(bits, bits)
 }
 
-/// Alternating Hermite forms win up to this order on entries of two bits, and up to this one on an echelon form.
+/// Alternating Hermite forms win up to this order on entries of two bits.
 pub(crate) const HERMITE_SHORT_ORDER: usize = 44;
-pub(crate) const HERMITE_ECHELON_ORDER: usize = 16;
 
-/// On an echelon form with entries of two bits they are 4.6 times as fast at order 50, and still 1.8 times at this order.
-pub(crate) const HERMITE_SHORT_ECHELON_ORDER: usize = 500;
+/// The same on an echelon form. With entries of two bits they are 4.6 times as fast at order 50, and still 1.8 times at 500.
+pub(crate) fn hermite_echelon_order(bits: u64) -> usize {
+    match bits {
+        0..=2 => 500,
+        3..=100 => 24,
+        _ => 16,
+    }
+}
 
 /// Up to this many rows or columns, fraction-free minors are always the route.
 pub(crate) const MINORS_ORDER: usize = 6;
@@ -57,7 +62,7 @@ pub(crate) const MINORS_ORDER: usize = 6;
 pub(crate) const MINORS_LARGEST_ORDER: usize = 64;
 
 /// In between, they are taken while they cost less than this many first projections.
-pub(crate) const MINORS_ADVANTAGE: f64 = 2.0;
+pub(crate) const MINORS_ADVANTAGE: f64 = 1.5;
 
 /// The most nonzero eigenvalues for which the valence is tried. Each costs a product in the proof, and two passes
 /// over the matrix in a probe that usually fails.
