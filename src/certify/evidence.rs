@@ -106,16 +106,17 @@ impl<'a> Evidence<'a> {
         self.primes_cost((self.missing_bits() as f64 / Primes::BITS).ceil() as usize)
     }
 
-    fn uses_lanes(&self, count: usize) -> bool {
-        self.a.rows() <= LANES_MAX_ORDER && count >= LANES_MIN_PRIMES
+    /// How many of these primes go side by side in lanes. A last few are quicker one at a time.
+    fn in_lanes(&self, count: usize) -> usize {
+        let alone = Some(count % lanes::LANES).filter(|&last| last < LANES_MIN_PRIMES).unwrap_or(0);
+        if self.a.rows() <= LANES_MAX_ORDER { count - alone } else { 0 }
     }
 
     /// The time for this many more primes.
     fn primes_cost(&self, count: usize) -> f64 {
-        let eliminations = match self.uses_lanes(count) {
-            true => count.next_multiple_of(lanes::LANES) as f64 * lane_cost(self.a.rows(), 0),
-            false => count as f64 * elimination_cost(self.a.rows()),
-        };
+        let (n, in_lanes) = (self.a.rows(), self.in_lanes(count));
+        let eliminations = in_lanes.next_multiple_of(lanes::LANES) as f64 * lane_cost(n, 0)
+            + (count - in_lanes) as f64 * elimination_cost(n);
         eliminations + count as f64 * self.conversion_cost + if count > 0 { remaindering_cost(1, count) } else { 0.0 }
     }
 
@@ -148,12 +149,16 @@ impl<'a> Evidence<'a> {
     fn determinants(&self, rings: &[FloatRing], run: &Run<'_>) -> Result<Vec<(FloatRing, f64)>> {
         let step = run.step("remaindering");
         step.note(format_args!("{} primes", rings.len()));
-        if self.uses_lanes(rings.len()) {
-            return Ok(rings.iter().copied().zip(lanes::determinants(self.a.view(), rings, run)?).collect());
+        let ((together, alone), mut values) = (rings.split_at(self.in_lanes(rings.len())), Vec::new());
+        if !together.is_empty() {
+            values = lanes::determinants(self.a.view(), together, run)?;
         }
-        map_images(self.a.view(), rings, self.primes_cost(1), run, |ring, image| {
-            Ok((*ring, Pluq::new(ring, image, run)?.determinant()))
-        })
+        if !alone.is_empty() {
+            values.extend(map_images(self.a.view(), alone, self.primes_cost(1), run, |ring, image| {
+                Ok(Pluq::new(ring, image, run)?.determinant())
+            })?);
+        }
+        Ok(rings.iter().copied().zip(values).collect())
     }
 
     /// Adds primes to gain this many bits.

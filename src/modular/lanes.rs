@@ -1,6 +1,8 @@
 //! Elimination of a small matrix modulo many primes at once, a prime in each vector lane. Below the orders at which
 //! BLAS pays, one elimination at a time would spend most of its time on short rows and on inverting pivots.
 
+use std::cell::Cell;
+
 use super::{Basis, FloatRing, Pluq};
 use crate::context::{Run, parallel};
 use crate::error::Result;
@@ -43,7 +45,7 @@ fn in_groups(
         let work = lane_cost(n, width - n) * batch.len() as f64;
         let groups = parallel::try_map(work, batch.chunks(LANES).enumerate(), |(group, rings)| {
             let images = images.view().block(group * LANES..group * LANES + rings.len(), ..);
-            match eliminate((n, width), images, rings) {
+            match with_storage(n * width, |storage| eliminate((n, width), images, rings, storage)) {
                 Some(found) => Ok(Some((0..rings.len()).flat_map(|l| found.iter().map(move |x| x[l])).collect())),
                 None => rings.iter().zip(images.iter_rows()).map(|(ring, image)| alone(ring, image)).collect(),
             }
@@ -53,6 +55,18 @@ fn in_groups(
         run.progress(done * size + batch.len(), rings.len())?;
     }
     Ok(Some(values))
+}
+
+/// Lends a buffer that the thread keeps. The allocator would hand one of this size back to the kernel after each call, and
+/// touching it afresh takes longer than the elimination.
+fn with_storage<T>(len: usize, job: impl FnOnce(&mut [Lanes]) -> T) -> T {
+    thread_local!(static KEPT: Cell<Vec<f64>> = const { Cell::new(Vec::new()) });
+    let mut storage = KEPT.try_with(Cell::take).unwrap_or_default();
+    storage.resize(storage.len().max((len + 1) * LANES), 0.0);
+    let skip = storage.as_ptr().align_offset(64).min(LANES);
+    let result = job(storage[skip..].as_chunks_mut().0);
+    _ = KEPT.try_with(|kept| kept.set(storage));
+    result
 }
 
 /// `xs -= factor·ys`, not reduced.
@@ -97,13 +111,18 @@ impl Moduli {
 
 /// Eliminates a row at a time, with the same column exchanges in every lane, and gives the determinant and Cramer's
 /// numerators. `None` if no pivot suits all the primes. Lanes past the last prime repeat it.
-fn eliminate((n, width): (usize, usize), images: View<'_, f64>, rings: &[FloatRing]) -> Option<Vec<Lanes>> {
+fn eliminate(
+    (n, width): (usize, usize),
+    images: View<'_, f64>,
+    rings: &[FloatRing],
+    storage: &mut [Lanes],
+) -> Option<Vec<Lanes>> {
     const ONES: Lanes = [1.0; LANES];
     let lanes: [usize; LANES] = std::array::from_fn(|l| l.min(rings.len() - 1));
     let (reducers, images) = (lanes.map(|l| rings[l].reducer()), lanes.map(|l| images.row(l)));
     let moduli = Moduli { values: reducers.map(|r| r.modulus), reciprocals: reducers.map(|r| r.reciprocal) };
     let exponents = moduli.values.map(|p| p as i32 - 2);
-    let (mut upper, mut columns) = (vec![[0.0; LANES]; n * width], (0..width).collect::<Vec<_>>());
+    let (upper, mut columns) = (&mut storage[..n * width], (0..width).collect::<Vec<_>>());
     vectorized(
         #[inline(always)]
         || {
