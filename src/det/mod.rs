@@ -16,8 +16,7 @@ use crate::ffi::{IntMatrix, Integer, flint};
 use crate::matrix::Norms;
 use crate::modular::limbs;
 use crate::projection::{Deflation, Strategy};
-
-use crate::solve::{FractionFree, Solver, words};
+use crate::solve::{FractionFree, Solver, has_dependent_columns, words};
 use crate::tuning::{COFACTOR_ORDER, FRACTION_FREE_ORDER, KERNEL_PROOF_BITS, SINGULARITY_PROBE_COST};
 
 impl IntMatrix {
@@ -51,6 +50,7 @@ impl IntMatrix {
 fn at_once(a: &IntMatrix) -> Option<Integer> {
     match a.rows() {
         n if n != a.cols() => None,
+        2 => Some(Integer::difference_of_products([&a[(0, 0)], &a[(1, 1)]], [&a[(0, 1)], &a[(1, 0)]])),
         0..=COFACTOR_ORDER => Some(flint::det(a)),
         n => words::det(a).or_else(|| {
             let bits = (n <= FRACTION_FREE_ORDER).then(|| limbs::rough_minor_bits(a))?;
@@ -69,8 +69,14 @@ pub(crate) fn det(a: &IntMatrix, run: &Run<'_>) -> Result<Integer> {
     }
     let (factor, rest) = scaling::strip(a);
     let Some(a) = rest else { return Ok(factor) };
-    if a.max_bits() * n as u64 >= KERNEL_PROOF_BITS && limbs::rank_guess(&a).is_some_and(|rank| rank + 2 < n) {
-        return Ok(by_method(&a, Norms::of(a.view()), DetMethod::Auto, run)? * factor);
+    let is_long = a.max_bits() * n as u64 >= KERNEL_PROOF_BITS;
+    if let Some(rank) = (is_long || a.max_bits() > 62).then(|| limbs::rank_guess(&a)).flatten() {
+        if has_dependent_columns(&a, rank, run)? {
+            return Ok(Integer::ZERO);
+        }
+        if is_long && rank + 2 < n {
+            return Ok(by_method(&a, Norms::of(a.view()), DetMethod::Auto, run)? * factor);
+        }
     }
     if n <= FRACTION_FREE_ORDER {
         return Ok(by_elimination(&a, run)? * factor);

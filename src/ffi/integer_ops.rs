@@ -61,6 +61,17 @@ impl Integer {
         self.accumulate(a, b, i64::checked_sub, sys::fmpz_submul);
     }
 
+    /// `a·b − c·d`.
+    #[inline(always)]
+    pub(crate) fn difference_of_products([a, b]: [&Self; 2], [c, d]: [&Self; 2]) -> Self {
+        if a.0.max(b.0).max(c.0.max(d.0)) <= SMALL_MAX {
+            return (i128::from(a.0) * i128::from(b.0) - i128::from(c.0) * i128::from(d.0)).into();
+        }
+        let mut difference = a * b;
+        difference.sub_mul(c, d);
+        difference
+    }
+
     /// `self = (self·d − b·c)/divisor`, where the division is exact. `scratch` saves an allocation.
     #[inline]
     pub(crate) fn condense(&mut self, [d, b, c]: [&Self; 3], divisor: &Self, scratch: &mut Self) {

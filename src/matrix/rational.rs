@@ -17,15 +17,8 @@ pub struct RationalMatrix {
 impl RationalMatrix {
     /// `numerators / denominator` in lowest terms. The denominator must not be zero.
     pub(crate) fn new(mut numerators: IntMatrix, mut denominator: Integer) -> Self {
-        let mut common = denominator.abs();
-        for x in numerators.entries() {
-            if common.is_one() {
-                break;
-            }
-            if !common.divides(x) {
-                common = common.gcd(x);
-            }
-        }
+        let mut entries = numerators.entries();
+        let common = denominator.gcd(entries.next().unwrap_or(&Integer::ZERO)).gcd_with_all(entries);
         if denominator.is_negative() {
             denominator.negate();
             numerators.entries_mut().iter_mut().for_each(Integer::negate);

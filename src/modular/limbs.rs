@@ -131,7 +131,8 @@ pub(crate) fn rank_bound(a: &IntMatrix) -> Option<usize> {
 
 /// The same as a guess at the rank. `None` also if a power of two hides an entry.
 pub(crate) fn rank_guess(a: &IntMatrix) -> Option<usize> {
-    rank_bound(a).filter(|_| a.entries().all(|x| x.is_zero() || Limbs::<1>::of(x) != Limbs::ZERO))
+    let is_visible = |x: &Integer| x.is_zero() || Limbs::<1>::of(x) != Limbs::ZERO;
+    (a.rows() * a.cols() <= LOW_WORD_ENTRIES && a.entries().all(is_visible)).then(|| eliminate::<1>(a).0)
 }
 
 /// Every minor of the nonempty `a` is below 2 to this power. It is Hadamard's bound, from the longest entry of each row alone.

@@ -48,42 +48,46 @@ pub(super) fn by_remaindering(
 
 /// `A⁻¹·B` for matching shapes of order 2 or 3, or `None` if `A` is singular.
 pub(super) fn by_cofactors(a: &IntMatrix, b: &IntMatrix) -> Option<RationalMatrix> {
-    let mut x = IntMatrix::zeroed(a.rows(), b.cols());
-    let determinant = if a.rows() == 2 {
-        let (columns, side) = ([0, 1].map(|j| [&a[(0, j)], &a[(1, j)]]), |v| [&b[(0, v)], &b[(1, v)]]);
-        let determinant = Some(area(columns[0], columns[1])).filter(|x| !x.is_zero())?;
-        (0..b.cols()).for_each(|v| (x[(0, v)], x[(1, v)]) = (area(side(v), columns[1]), area(columns[0], side(v))));
-        determinant
-    } else {
-        let [first, second, third] = [0, 1, 2].map(|j| column(a, j));
-        let normal = cross(second, third);
-        let determinant = Some(dot(first, &normal)).filter(|x| !x.is_zero())?;
+    let nonzero = |x: Integer| (!x.is_zero()).then(|| (x, IntMatrix::zeroed(a.rows(), b.cols())));
+    if a.rows() == 2 {
+        let (first, second) = ([&a[(0, 0)], &a[(1, 0)]], [&a[(0, 1)], &a[(1, 1)]]);
+        let (determinant, mut x) = nonzero(area(first, second))?;
         for v in 0..b.cols() {
-            let (side, turned) = (column(b, v), cross(first, column(b, v)));
-            (x[(0, v)], x[(1, v)], x[(2, v)]) = (dot(side, &normal), dot(third, &turned), -dot(second, &turned));
+            let side = [&b[(0, v)], &b[(1, v)]];
+            (x[(0, v)], x[(1, v)]) = (area(side, second), area(first, side));
         }
-        determinant
-    };
+        return Some(RationalMatrix::new(x, determinant));
+    }
+    let (first, second, third) = (column(a, 0), column(a, 1), column(a, 2));
+    let normal = cross(second, third);
+    let (determinant, mut x) = nonzero(dot(first, &normal))?;
+    for v in 0..b.cols() {
+        let (side, turned) = (column(b, v), cross(first, column(b, v)));
+        (x[(0, v)], x[(1, v)], x[(2, v)]) = (dot(side, &normal), dot(third, &turned), -dot(second, &turned));
+    }
     Some(RationalMatrix::new(x, determinant))
 }
 
+#[inline(always)]
 fn column(a: &IntMatrix, j: usize) -> [&Integer; 3] {
-    [0, 1, 2].map(|i| &a[(i, j)])
+    [&a[(0, j)], &a[(1, j)], &a[(2, j)]]
 }
 
-#[inline]
+/// The determinant with these two columns.
+#[inline(always)]
 fn area(u: [&Integer; 2], v: [&Integer; 2]) -> Integer {
-    let mut area = u[0] * v[1];
-    area.sub_mul(u[1], v[0]);
-    area
+    Integer::difference_of_products([u[0], v[1]], [u[1], v[0]])
 }
 
+#[inline(always)]
 fn cross(u: [&Integer; 3], v: [&Integer; 3]) -> [Integer; 3] {
-    [(1, 2), (2, 0), (0, 1)].map(|(i, j)| area([u[i], u[j]], [v[i], v[j]]))
+    [area([u[1], u[2]], [v[1], v[2]]), area([u[2], u[0]], [v[2], v[0]]), area([u[0], u[1]], [v[0], v[1]])]
 }
 
+#[inline(always)]
 fn dot(u: [&Integer; 3], v: &[Integer; 3]) -> Integer {
-    let mut sum = Integer::ZERO;
-    u.into_iter().zip(v).for_each(|(x, y)| sum.add_mul(x, y));
+    let mut sum = u[0] * &v[0];
+    sum.add_mul(u[1], &v[1]);
+    sum.add_mul(u[2], &v[2]);
     sum
 }

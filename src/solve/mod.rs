@@ -25,7 +25,7 @@ use crate::error::{Error, Result, square_order};
 use crate::ffi::IntMatrix;
 use crate::matrix::{Norms, RationalMatrix, SparseMatrix};
 use crate::modular::limbs;
-use crate::tuning::FRACTION_FREE_ORDER;
+use crate::tuning::{DEPENDENT_COLUMNS_RANK, FRACTION_FREE_ORDER, KERNEL_PROOF_COST};
 
 impl IntMatrix {
     /// The `X` with `A·X = B`, for a square nonsingular `A`. [`solve_rational`](Self::solve_rational) takes any `A`.
@@ -106,26 +106,44 @@ fn automatic(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Option<Ratio
     if let Some(solution) = at_once(a, b) {
         return Ok(solution);
     }
-    if a.rows() <= FRACTION_FREE_ORDER {
-        return by_elimination(a, b, run);
-    }
-    let (n, norms) = (a.rows(), Norms::of(a.view()));
-    let lifting = Solver::cost(n, &norms) + b.cols() as f64 * Solver::column_cost(n, &norms);
-    let eliminating = FractionFree::cost(a.shape(), b.cols(), &norms);
-    let remaindering = cramer::remaindering_time(&norms, b);
-    // The other methods stop early on a singular matrix, and remaindering does not.
-    let seems_singular = limbs::rank_guess(a).is_some_and(|rank| rank < n);
-    let exactly = || limbs::rank_and_det(a, norms.hadamard_bits(), lifting.min(eliminating));
-    if seems_singular && exactly().is_some_and(|(rank, _)| rank < n) {
+    // On a small matrix of words, the guess would cost a fifth of the elimination.
+    let n = a.rows();
+    let likely_rank = (n > FRACTION_FREE_ORDER || a.max_bits() > 62).then(|| limbs::rank_guess(a)).flatten();
+    if likely_rank.map_or(Ok(false), |rank| has_dependent_columns(a, rank, run))? {
         return Ok(None);
     }
-    if !seems_singular
+    if n <= FRACTION_FREE_ORDER {
+        return by_elimination(a, b, run);
+    }
+    let norms = Norms::of(a.view());
+    let lifting = Solver::cost(n, &norms) + b.cols() as f64 * Solver::column_cost(n, &norms);
+    // An echelon form has no rows to subtract, which leaves a third of the products.
+    let eliminating =
+        FractionFree::cost(a.shape(), b.cols(), &norms) / if a.echelon_rank().is_some() { 3.0 } else { 1.0 };
+    let remaindering = cramer::remaindering_time(&norms, b);
+    // The other methods stop early on a singular matrix, and remaindering does not.
+    if likely_rank.is_none_or(|rank| rank == n)
         && remaindering < lifting.min(eliminating)
         && let Some(solution) = cramer::by_remaindering(a, b, &norms, run)?
     {
         return Ok(Some(solution));
     }
     if lifting < eliminating { by_lifting(a, b, &norms, run) } else { by_elimination(a, b, run) }
+}
+
+/// Whether a short elimination proves the first `likely_rank + 1` columns dependent, as they are if that is the rank.
+pub(crate) fn has_dependent_columns(a: &IntMatrix, likely_rank: usize, run: &Run<'_>) -> Result<bool> {
+    if likely_rank >= a.cols() {
+        return Ok(false);
+    }
+    let few = IntMatrix::from_view(a.view().block(.., ..likely_rank + 1));
+    let cost = FractionFree::cost_at_rank(few.shape(), likely_rank, few.max_bits() as f64);
+    // The bound goes by rows, and the transpose has fewer.
+    if let Some((rank, _)) = limbs::rank_and_det(&few, limbs::rough_minor_bits(&few.transpose()), cost) {
+        return Ok(rank <= likely_rank);
+    }
+    Ok((likely_rank <= DEPENDENT_COLUMNS_RANK || cost < KERNEL_PROOF_COST)
+        && FractionFree::rank(&few, run)? <= likely_rank)
 }
 
 fn by_lifting(a: &IntMatrix, b: &IntMatrix, norms: &Norms, run: &Run<'_>) -> Result<Option<RationalMatrix>> {

@@ -155,3 +155,21 @@ fn bad_systems_get_clear_errors() {
     assert_eq!(b.inverse().unwrap_err().to_string(), "the matrix must be square, but it is 30×1");
     assert!(matches!(IntMatrix::unit(2).solve(&b), Err(Error::ShapeMismatch { .. })));
 }
+
+#[test]
+fn columns_that_are_dependent_only_in_their_low_words_prove_nothing() {
+    let rng = &mut rng(1);
+    for (n, rank, shift) in [(5, 1, 64), (5, 2, 400), (8, 4, 70), (12, 3, 64), (12, 11, 64), (20, 10, 900)] {
+        let (low, b) = (low_rank(n, n, rank, 20, rng), random_matrix(n, 1, 8, rng));
+        let power = Integer::ONE.shifted_left(shift);
+        let a = (&low + &(&random_matrix(n, n, 20, rng) * &power)).unwrap();
+        assert_eq!(limbs::rank_guess(&a), Some(rank));
+        assert!(!with_run(|run| has_dependent_columns(&a, rank, run)));
+        assert!(with_run(|run| has_dependent_columns(&low, rank, run)));
+        assert_solves(&a, &b, &a.solve(&b).unwrap());
+        assert_eq!(a.det().unwrap(), flint::det(&a));
+
+        let singular = &low * &(power + 1);
+        assert!(matches!(singular.solve(&b), Err(Error::Singular { .. })) && singular.det().unwrap().is_zero());
+    }
+}

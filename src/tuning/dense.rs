@@ -72,6 +72,10 @@ pub(crate) fn limbs_cost((rows, cols): (usize, usize), words: usize) -> f64 {
 /// is 3 to 5 times as fast as fraction-free elimination.
 pub(crate) const KERNEL_PROOF_BITS: u64 = 2000;
 
+/// Eliminating one more column than the rank is a quicker proof up to this rank, or while it takes less than this.
+pub(crate) const DEPENDENT_COLUMNS_RANK: usize = 4;
+pub(crate) const KERNEL_PROOF_COST: f64 = 100e3;
+
 /// Reducing a matrix of this shape and length modulo a prime, and eliminating it.
 pub(crate) fn image_rank_cost((rows, cols): (usize, usize), bits: f64) -> f64 {
     elimination_cost(rows.min(cols)) + rows as f64 * cols as f64 * if bits < 51.0 { 1.0 } else { 10.0 + bits / 64.0 }
