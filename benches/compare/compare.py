@@ -11,7 +11,7 @@ from pathlib import Path
 
 import matplotlib  # type: ignore
 
-from peers import OPERATIONS, Programs, Timing
+from peers import MONTE_CARLO, OPERATIONS, Programs, Timing
 
 DOCS = Path(__file__).parents[2] / "docs"
 OURS = {"unimod": 1, "unimod, 2 threads": 2}
@@ -54,7 +54,9 @@ def measure(series: Series, programs: Programs, limit: float) -> None:
                 continue
             theirs = earlier[n] = programs.theirs(peer, series.operation, families, limit)
             if theirs and theirs.mark != ours["unimod"].mark:
-                raise RuntimeError(f"{peer} and unimod differ on {series.operation} {families}")
+                if peer not in MONTE_CARLO:
+                    raise RuntimeError(f"{peer} and unimod differ on {series.operation} {families}")
+                theirs.differs = True
         print(series.title(), n, {name: cell(times, n, limit) for name, times in series.timings.items()}, flush=True)
 
 
@@ -62,6 +64,8 @@ def cell(timings: dict[int, Timing | None], n: int, limit: float) -> str:
     if n not in timings:
         return ""
     timing = timings[n]
+    if timing and timing.differs:
+        return "differs"
     return f"{timing.seconds:.3g} ({timing.megabytes:.0f})" if timing else f"> {limit:g}"
 
 
@@ -70,7 +74,7 @@ def table(series: Series, limit: float) -> str:
     lines.append("| ---: " * (len(series.timings) + 2) + "|")
     for n in series.orders:
         ours, *peers = (timings.get(n) for name, timings in series.timings.items() if OURS.get(name, 1) == 1)
-        best = min((timing.seconds for timing in peers if timing), default=None)
+        best = min((timing.seconds for timing in peers if timing and not timing.differs), default=None)
         ratio = best / ours.seconds if ours and best is not None else None
         verdict = "" if ratio is None else f"{ratio:.1f}" + (" **loss**" if ratio < 0.8 else " **tie**" if ratio < 1.25 else "")
         lines.append(f"| {n} | {' | '.join(cell(timings, n, limit) for timings in series.timings.values())} | {verdict} |")
@@ -86,7 +90,8 @@ def plot(operation: str) -> None:
     figure, axes = pyplot.subplots(1, len(panels), figsize=(3.6 * len(panels), 3.4), squeeze=False, layout="constrained")
     for series, axis in zip(panels, axes[0]):
         for colour, name in enumerate(["unimod", *OPERATIONS]):
-            points = [(n, timing.seconds) for n, timing in series.timings.get(name, {}).items() if timing and timing.seconds]
+            timings = series.timings.get(name, {}).items()
+            points = [(n, timing.seconds) for n, timing in timings if timing and timing.seconds and not timing.differs]
             if points:
                 axis.loglog(*zip(*points), marker="o", color=f"C{colour}", label=name)
         axis.set(title=series.title(), xlabel="n", ylabel="seconds, one thread")

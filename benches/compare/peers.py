@@ -11,6 +11,7 @@ from pathlib import Path
 HERE = Path(__file__).parent
 ONE_THREAD = {**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 OPERATIONS = {"FLINT": ("det", "hnf", "snf", "solve"), "LinBox": ("det", "snf"), "PARI": ("det", "hnf", "snf", "solve")}
+MONTE_CARLO = {"LinBox"}
 
 # PARI's Hermite form is by columns and mirrored, so its first pivot is our last.
 PARI_CALLS = {
@@ -27,6 +28,8 @@ class Timing:
     megabytes: float
     #: The determinant, the last pivot, the largest invariant factor or the denominator.
     mark: str
+    #: Whether that contradicts our certified result.
+    differs: bool = False
 
 
 def output(*command: str | Path) -> str:
