@@ -118,6 +118,10 @@ fn small_method(a: &IntMatrix, run: &Run<'_>) -> Result<Option<HermiteMethod>> {
     if order > ELIMINATION_LARGEST_ORDER {
         return Ok(None);
     }
+    // Only the entries above the pivots are left to reduce, and this order does that once.
+    if a.echelon_rank().is_some() {
+        return Ok(Some(HermiteMethod::HavasMajewski));
+    }
     let (longest, mean) = a.view().longest_and_mean_bits();
     let suits = |rank| rank <= elimination_order(a.shape(), rank, mean);
     let uneven = longest > UNEVEN_MIN_BITS && longest as f64 > UNEVEN_RATIO * mean;

@@ -117,9 +117,9 @@ fn automatic(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Option<Ratio
     }
     let norms = Norms::of(a.view());
     let lifting = Solver::cost(n, &norms) + b.cols() as f64 * Solver::column_cost(n, &norms);
-    // An echelon form has no rows to subtract, which leaves a third of the products.
-    let eliminating =
-        FractionFree::cost(a.shape(), b.cols(), &norms) / if a.echelon_rank().is_some() { 3.0 } else { 1.0 };
+    // An echelon form has no rows to subtract, which leaves a third of the long products.
+    let share = if norms.row_sum_bits > 62 && a.echelon_rank().is_some() { 1.0 / 3.0 } else { 1.0 };
+    let eliminating = share * FractionFree::cost(a.shape(), b.cols(), &norms);
     let remaindering = cramer::remaindering_time(&norms, b);
     // The other methods stop early on a singular matrix, and remaindering does not.
     if likely_rank.is_none_or(|rank| rank == n)
