@@ -6,6 +6,7 @@ use super::preconditioned::{self, Preconditioner};
 use crate::context::Run;
 use crate::error::{Error, Result};
 use crate::ffi::IntMatrix;
+use crate::tasks::{digest, if_long, is_long};
 use crate::tuning::elimination_cost;
 use crate::tuning::projection::{
     CHOLESKY_ELIMINATIONS, CHOLESKY_RANGE_BITS, CONDITIONING_BITS, PRECONDITIONED_ELIMINATIONS, TIGHT_BITS,
@@ -94,7 +95,8 @@ impl<'a> Bound<'a> {
 
     fn by_cholesky(&mut self, run: &Run<'_>) -> Result<Option<Attempt<'a>>> {
         let step = run.step("Cholesky bound");
-        let bound = gram::bound(self.a, run)?;
+        let work = CHOLESKY_ELIMINATIONS * elimination_cost(self.a.rows());
+        let bound = if_long(&("Cholesky bound", self.a), work, run, |run| gram::bound(self.a, run))?;
         step.note(self.lower(bound.as_ref().map(|bound| bound.bits)));
         self.is_tight = bound.is_some_and(|bound| bound.seems_tight);
         Ok((!self.is_tight).then_some(Attempt::Preconditioned))
@@ -102,7 +104,9 @@ impl<'a> Bound<'a> {
 
     fn by_preconditioning(&mut self, matrix: Conditioned<'a>, run: &Run<'_>) -> Result<Option<Attempt<'a>>> {
         let step = run.step("preconditioned Hadamard bound");
-        let Some(estimate) = preconditioned::estimate(&matrix.matrix, run)? else { return Ok(None) };
+        let (w, work) = (&*matrix.matrix, PRECONDITIONED_ELIMINATIONS * elimination_cost(self.a.rows()));
+        let estimate = if_long(&("preconditioned bound", w), work, run, |run| preconditioned::estimate(w, run))?;
+        let Some(estimate) = estimate else { return Ok(None) };
         step.note(self.lower(estimate.bound_bits.map(|bits| bits.saturating_sub(matrix.excess_bits))));
         let apparent_bits = estimate.apparent_bits - matrix.excess_bits as f64;
         self.is_tight = estimate.bound_bits.is_some_and(|bits| bits as f64 <= estimate.apparent_bits + TIGHT_BITS);
@@ -122,11 +126,14 @@ impl<'a> Bound<'a> {
 
     fn by_conditioning(&mut self, last: Round<'a>, run: &Run<'_>) -> Result<Option<Attempt<'a>>> {
         let step = run.step("exact preconditioning");
-        let matrix = last.matrix.improved(&last.preconditioner, run)?;
+        let work = conditioning_cost(self.a.rows(), last.entry_bits);
+        let input = is_long(work, run).then(|| digest(&(&last.matrix, &last.preconditioner)));
+        let improve = |run: &Run<'_>| last.matrix.improved(&last.preconditioner, run);
+        let matrix = if_long(&("exact preconditioning", input), work, run, improve)?;
         drop((step, last.preconditioner));
         let Some(Attempt::Conditioning(mut round)) = self.by_preconditioning(matrix, run)? else { return Ok(None) };
         round.gain = last.apparent_bits - round.apparent_bits;
-        round.spent = last.spent + conditioning_cost(self.a.rows(), last.entry_bits);
+        round.spent = last.spent + work;
         Ok((round.gain > TIGHT_BITS).then_some(Attempt::Conditioning(round)))
     }
 }

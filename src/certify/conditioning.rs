@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::power_of_two;
 use crate::modular::multiply_views;
+use crate::tasks::fields;
 use crate::tuning::projection::CONDITIONING_STRIPS;
 
 /// The room that a long entry takes besides its digits, and a share of the product's residues.
@@ -22,6 +23,8 @@ pub(super) struct Conditioned<'a> {
     pub(super) matrix: Cow<'a, IntMatrix>,
     pub(super) excess_bits: u64,
 }
+
+fields!(Conditioned<'_> { matrix, excess_bits });
 
 impl<'a> Conditioned<'a> {
     pub(super) fn new(a: &'a IntMatrix) -> Self {

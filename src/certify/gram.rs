@@ -12,6 +12,7 @@ use crate::matrix::{Exact, UpperBound, power_of_two, tiles};
 use crate::modular::triangular::halve;
 use crate::modular::{Arithmetic, Reals};
 use crate::simd::{Entry, spans};
+use crate::tasks::fields;
 use crate::tuning::{CLEAR_PIVOT, GEMM_TERM, SYMMETRIC_LEAF, TRIANGULAR_LEAF, symmetric_strip};
 
 pub(super) struct Bound {
@@ -20,6 +21,8 @@ pub(super) struct Bound {
     /// Whether every pivot stood well clear of the shift. This only ever guides a choice.
     pub(super) seems_tight: bool,
 }
+
+fields!(Bound { bits, seems_tight });
 
 /// `None` if the factorization breaks down.
 pub(super) fn bound(a: &IntMatrix, run: &Run<'_>) -> Result<Option<Bound>> {

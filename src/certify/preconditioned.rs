@@ -13,6 +13,7 @@ use crate::matrix::{Grid, UpperBound, largest, power_of_two, tiles};
 use crate::modular::triangular::{invert_lower, invert_upper, strips};
 use crate::modular::{Pluq, Reals};
 use crate::simd::vectorized;
+use crate::tasks::fields;
 use crate::tuning::projection::{least_useful_pivot, multiplier_bits};
 
 /// The preconditioners must stay below 2 to this power, so that nothing overflows.
@@ -37,6 +38,9 @@ pub(super) struct Estimate {
     pub(super) apparent_bits: f64,
     pub(super) preconditioner: Preconditioner,
 }
+
+fields!(Preconditioner { multipliers, row_order, bits });
+fields!(Estimate { bound_bits, apparent_bits, preconditioner });
 
 /// `None` if `a` is too large for the error terms.
 pub(super) fn estimate(a: &IntMatrix, run: &Run<'_>) -> Result<Option<Estimate>> {

@@ -4,12 +4,17 @@
 //! with `|R| ≤ 0.6ρ` and `|S| ≤ 0.6Xᵉ`, and never forms `S`. If `R = 0` then `S` is an integer inverse. If `A` is
 //! unimodular then `A⁻¹·R = (A⁻¹ − S)/Xᵉ` is an integer matrix, and is zero once `Xᵉ` passes `2.5·|A⁻¹|`.
 
+use std::mem::replace;
+use std::ops::ControlFlow::{Break, Continue};
+use std::ops::Range;
+
 use crate::context::{Run, parallel};
 use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer, View, ViewMut};
 use crate::matrix::{Grid, Norms};
 use crate::modular::{Arithmetic, Basis, Extension, FloatRing, Primes, Ring, invert, map_images_in};
 use crate::simd::{Entry, Level, vectorized};
+use crate::tasks::{Decode, Encode, digest, is_long, stepwise};
 use crate::tuning::{
     GEMM_TERM, INVERSE_ELIMINATIONS, SHORT_RESIDUE_ORDER, SHORT_RESIDUE_PRIMES, SHORT_RESIDUE_SHARE, elimination_cost,
 };
@@ -31,8 +36,8 @@ struct Bases {
 
 /// The matrices of the lifting, whatever the type of their residues.
 trait Matrices: Send + Sync {
-    /// `T = R²`, `M = C·T mod X`, `R = (T − A·M)/X`, which takes `e` to `2e + 1`.
-    fn double_plus_one(&mut self, bases: &Bases, y_to_x: &Extension, run: &Run<'_>) -> Result<()>;
+    /// Lifts from the first of these exponents until `R = 0` or it has reached the second. It returns the exponent.
+    fn lift(&mut self, bases: &Bases, exponents: Range<u64>, run: &Run<'_>) -> Result<u64>;
 
     fn is_zero(&self) -> bool;
 
@@ -107,11 +112,9 @@ impl Residue {
 
     /// Lifts until `R = 0` or `Xᵉ ≥ 4·2^bits`. With Hadamard's bound for `bits`, that decides unimodularity.
     pub(crate) fn lift_past(&mut self, bits: u64, run: &Run<'_>) -> Result<()> {
-        let y_to_x = Extension::new(&self.bases.y, &self.bases.x, run)?;
-        while !self.is_zero() && self.exponent * (self.bases.x.modulus().bits() - 1) < bits + 2 {
-            self.matrices.double_plus_one(&self.bases, &y_to_x, run)?;
-            self.exponent = 2 * self.exponent + 1;
-            run.progress(self.exponent.ilog2() as usize, (bits / self.bases.x.modulus().bits() + 2).ilog2() as usize)?;
+        let least = (bits + 2).div_ceil(self.bases.x.modulus().bits() - 1);
+        if !self.is_zero() && self.exponent < least {
+            self.exponent = self.matrices.lift(&self.bases, self.exponent..least, run)?;
         }
         Ok(())
     }
@@ -131,7 +134,7 @@ impl Residue {
     }
 }
 
-impl<T: Entry> Images<T> {
+impl<T: Entry + Encode + Decode> Images<T> {
     /// Takes a base `X` of more than `wanted` bits from these primes, while their residues fit the type.
     fn start(
         (a, norms): (&IntMatrix, &Norms),
@@ -203,9 +206,8 @@ impl<T: Entry> Images<T> {
             Ok(())
         })
     }
-}
 
-impl<T: Entry> Matrices for Images<T> {
+    /// `T = R²`, `M = C·T mod X`, `R = (T − A·M)/X`, which takes `e` to `2e + 1`.
     fn double_plus_one(&mut self, bases: &Bases, y_to_x: &Extension, run: &Run<'_>) -> Result<()> {
         let Bases { n, ref x, ref y, ref x_to_y } = *bases;
         if self.digit.rows() == 0 {
@@ -219,6 +221,28 @@ impl<T: Entry> Matrices for Images<T> {
         x_to_y.apply_into(x, y, self.digit.view(), self.extended.view_mut(), run)?;
         self.subtract_and_divide(bases, |ring, r| ring.product(r, r, run), run)
     }
+}
+
+impl<T: Entry + Encode + Decode> Matrices for Images<T> {
+    fn lift(&mut self, bases: &Bases, exponents: Range<u64>, run: &Run<'_>) -> Result<u64> {
+        let y_to_x = Extension::new(&bases.y, &bases.x, run)?;
+        let steps = (exponents.end / exponents.start).ilog2() + 1;
+        let work = f64::from(steps) * (products_cost(&self.inverse, bases.n) + products_cost(&self.matrix, bases.n));
+        let matrix = is_long(work, run).then(|| digest(&self.matrix));
+        let input = ("high-order residue", size_of::<T>(), bases.x.rings(), bases.y.rings(), matrix, exponents.end);
+        let start = (exponents.start, replace(&mut self.residue, Grid::zeros(0, 0)));
+        let (exponent, residue) = stepwise(&input, start, work, run, |(exponent, residue), run| {
+            self.residue = residue;
+            self.double_plus_one(bases, &y_to_x, run)?;
+            let exponent = 2 * exponent + 1;
+            run.progress(exponent.ilog2() as usize, (exponents.end + 1).ilog2() as usize)?;
+            let is_over = self.is_zero() || exponent >= exponents.end;
+            let state = (exponent, replace(&mut self.residue, Grid::zeros(0, 0)));
+            Ok(if is_over { Break(state) } else { Continue(state) })
+        })?;
+        self.residue = residue;
+        Ok(exponent)
+    }
 
     fn is_zero(&self) -> bool {
         self.residue.data().iter().all(|&x| x == T::default())
@@ -229,6 +253,11 @@ impl<T: Entry> Matrices for Images<T> {
     }
 }
 
+/// The time of two products of order `n` for each row of `images`.
+fn products_cost<T>(images: &Grid<T>, n: usize) -> f64 {
+    2.0 * GEMM_TERM * (images.data().len() * n) as f64
+}
+
 /// Calls `job(i, prime, row)` for each row of `images`. A job costs about two products of order `n`.
 fn for_each_prime<T: Entry>(
     basis: &Basis,
@@ -236,6 +265,6 @@ fn for_each_prime<T: Entry>(
     images: &mut Grid<T>,
     job: impl Fn(usize, &FloatRing, &mut [T]) -> Result<()> + Sync + Send,
 ) -> Result<()> {
-    let work = 2.0 * GEMM_TERM * (images.data().len() * n) as f64;
+    let work = products_cost(images, n);
     parallel::try_for_each(work, images.view_mut().into_rows().enumerate(), |(i, row)| job(i, &basis.rings()[i], row))
 }

@@ -4,7 +4,7 @@ use crate::context::{Options, Run};
 use crate::error::{Error, Result};
 use crate::ffi::IntMatrix;
 use crate::matrix::SparseMatrix;
-use crate::tasks::{Decode, Decoder, Job, decoded, encoded};
+use crate::tasks::{Address, Decode, Decoder, Job, decoded, encoded};
 use crate::{certify, det, io, modular, polynomial, rank, rational, solve};
 
 const JOBS: &[Kind] = &[
@@ -57,14 +57,22 @@ impl Kind {
     }
 }
 
-/// A job that was posted, and the options for its tasks.
-pub(super) fn posted(bytes: &[u8], run: &Run<'_>) -> Result<(Box<dyn Served>, Options)> {
+/// A job that was posted.
+pub(super) struct Posting {
+    pub(super) job: Box<dyn Served>,
+    /// The options for its tasks.
+    pub(super) options: Options,
+    pub(super) checkpoint: Option<Address>,
+}
+
+pub(super) fn posted(bytes: &[u8], run: &Run<'_>) -> Result<Posting> {
     let input = &mut Decoder::new(bytes);
     let name: String = input.take().ok_or_else(unreadable)?;
     let kind = JOBS.iter().find(|kind| kind.name == name);
     let kind = kind.ok_or_else(|| Error::internal(format!("the job {name:?} is not listed")))?;
     let options = run.options.with_methods(input).ok_or_else(unreadable)?;
-    Ok(((kind.decode)(input).ok_or_else(unreadable)?, options))
+    let checkpoint = input.take().ok_or_else(unreadable)?;
+    Ok(Posting { job: (kind.decode)(input).ok_or_else(unreadable)?, options, checkpoint })
 }
 
 fn unreadable() -> Error {

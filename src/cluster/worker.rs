@@ -7,11 +7,12 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread;
 use std::time::Instant;
 
-use super::jobs::{self, Served};
+use super::jobs::{self, Posting};
 use super::link::{BROADCAST_BYTES, Head, Link, Message, decoded_error, encoded_error, pause};
 use super::spawn;
 use crate::context::{Options, Run, memory};
 use crate::error::{Error, Result};
+use crate::tasks::{Address, Store};
 
 /// Serves rank 0 until it ends, and gives its error if it has one. `fitness` is a failure to report at once.
 pub(super) fn serve(link: &mut dyn Link, options: &Options, fitness: Result<()>) -> Result<()> {
@@ -84,9 +85,21 @@ fn receive_job(link: &mut dyn Link, length: usize, options: &Options) -> Result<
     job
 }
 
+/// The last checkpoint that rank 0 has named, and its store if this rank sees it. Tasks keep their own states there.
+#[derive(Default)]
+struct Checkpoint(Option<(Address, Option<Store>)>);
+
+impl Checkpoint {
+    fn at(&mut self, address: &Address, options: &Options) -> Option<&Store> {
+        self.0.take_if(|(known, _)| known != address);
+        self.0.get_or_insert_with(|| (address.clone(), Store::join(address, options))).1.as_ref()
+    }
+}
+
 /// Takes requests until there are no more, or one fails.
 fn work(requests: &Receiver<Message>, replies: &Sender<Message>, options: &Options) {
-    let mut jobs: HashMap<u64, (Box<dyn Served>, Options)> = HashMap::new();
+    let mut jobs: HashMap<u64, Posting> = HashMap::new();
+    let mut checkpoint = Checkpoint::default();
     let served = requests.iter().try_for_each(|message| {
         match message.head() {
             Head::Post { job, .. } => {
@@ -94,8 +107,10 @@ fn work(requests: &Receiver<Message>, replies: &Sender<Message>, options: &Optio
                 jobs.insert(job, posted.into_value());
             }
             Head::Deal { job, round } => {
-                let (job, options) = jobs.get(&job).ok_or_else(|| Error::internal("tasks came without their job"))?;
-                let results = Run::execute(options, usize::MAX, |run| job.serve(&message.body, run))?;
+                let posting = jobs.get(&job).ok_or_else(|| Error::internal("tasks came without their job"))?;
+                let store = posting.checkpoint.as_ref().and_then(|address| checkpoint.at(address, options));
+                let serve = |run: &Run<'_>| posting.job.serve(&message.body, run);
+                let results = Run::execute(&posting.options, usize::MAX, |run| run.with_store(store, serve))?;
                 let _ = replies.send(Message::new(Head::Results { round }, results.into_value()));
             }
             Head::Forget { job } => drop(jobs.remove(&job)),

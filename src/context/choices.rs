@@ -21,7 +21,8 @@ impl Encode for Options {
 impl Options {
     /// What is left of a rank's own options when it serves another.
     pub(crate) fn for_worker(&self) -> Self {
-        Self { threads: self.threads, memory_limit: self.memory_limit, ..Self::unreported() }
+        let Self { threads, memory_limit, moves_all_work, .. } = *self;
+        Self { threads, memory_limit, moves_all_work, ..Self::unreported() }
     }
 
     /// These options, with the methods and the seed of encoded ones. No task depends on the rest.

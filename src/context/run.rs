@@ -245,6 +245,11 @@ impl<'a> Run<'a> {
         if self.store.is_some() { self.as_tasks(series(!u64::from(prime)), [0.0, 1.0], work) } else { work(self) }
     }
 
+    /// Does tasks for rank 0, whose loops keep their states in this store.
+    pub(crate) fn with_store<T>(&self, store: Option<&Store>, work: impl FnOnce(&Run<'_>) -> T) -> T {
+        work(&Run { stray_workers: self.stray_workers, store, parent: Some(self), ..Run::new(self.options) })
+    }
+
     /// Does work that another rank or an earlier process might have done in its place: with these streams, with no other
     /// ranks, and with no leave for Monte Carlo. Its progress goes from one fraction of the step to the other.
     pub(crate) fn as_tasks<T>(&self, streams: u64, [from, to]: [f64; 2], work: impl FnOnce(&Run<'_>) -> T) -> T {

@@ -35,6 +35,10 @@ impl Ring for BigRing {
 impl Arithmetic for BigRing {
     type Element = Integer;
 
+    fn name(&self) -> (&'static str, Integer) {
+        ("integers", self.modulus())
+    }
+
     fn pivot(&self, column: &[Integer]) -> Option<(usize, Integer)> {
         self.first_unit(column)
     }

@@ -140,6 +140,10 @@ impl Ring for FloatRing {
 impl Arithmetic for FloatRing {
     type Element = f64;
 
+    fn name(&self) -> (&'static str, Integer) {
+        ("floats", self.modulus())
+    }
+
     fn pivot(&self, column: &[f64]) -> Option<(usize, f64)> {
         self.first_unit(column)
     }

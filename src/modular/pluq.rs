@@ -3,15 +3,18 @@
 //! Only units become pivots, so it works modulo any integer. Modulo a prime it ends with a zero Schur
 //! complement; modulo a prime power the complement is a multiple of the prime.
 
+use std::ops::ControlFlow::{Break, Continue};
 use std::ops::Range;
 
 use super::Arithmetic;
-use super::triangular::{eliminate, eliminate_column, halve, invert_lower, solve_lower, solve_upper};
+use super::triangular::{eliminate, eliminate_column, elimination_work, halve, invert_lower, solve_lower, solve_upper};
 use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::{View, ViewMut};
 use crate::matrix::{Grid, transpose_into};
+use crate::tasks;
 use crate::tuning::PANEL_WIDTH;
+use crate::tuning::tasks::SAVED_STRIP;
 
 /// `A[row_order, col_order] = [L₁; L₂]·[U₁ U₂] + [0 0; 0 S]`, with `L₁` unit lower and `U₁` upper triangular.
 pub(crate) struct Pluq<'r, R: Arithmetic> {
@@ -24,13 +27,44 @@ pub(crate) struct Pluq<'r, R: Arithmetic> {
     odd_row_order: bool,
 }
 
+/// The fields of a [`Pluq`] but its ring.
+type Parts<E> = (Grid<E>, Vec<usize>, Vec<usize>, Vec<E>, bool);
+
 impl<'r, R: Arithmetic> Pluq<'r, R> {
     pub(crate) fn new(ring: &'r R, a: Grid<R::Element>, run: &Run<'_>) -> Result<Self> {
         let (row_order, col_order) = ((0..a.rows()).collect(), (0..a.cols()).collect());
         let mut pluq =
             Self { ring, factors: a, row_order, col_order, pivot_inverses: Vec::new(), odd_row_order: false };
+        let work = elimination_work(ring, &pluq.factors);
+        if pluq.factors.cols() > SAVED_STRIP && tasks::is_long(work, run) {
+            return pluq.by_strips(work, run);
+        }
         pluq.factor(0..pluq.factors.cols(), &mut Vec::new(), run)?;
         Ok(pluq)
+    }
+
+    /// The same pivots from a strip of columns at a time, so that a checkpoint can take it up between two.
+    fn by_strips(self, work: f64, run: &Run<'_>) -> Result<Self> {
+        let (ring, cols) = (self.ring, self.factors.cols());
+        let (_, parts) = tasks::stepwise(&("PLUQ", ring.name()), (0, self.into_parts()), work, run, |(done, parts), run| {
+            let (mut pluq, end) = (Self::of_parts(ring, parts), cols.min(done + SAVED_STRIP));
+            let first = pluq.rank();
+            pluq.factor(done..end, &mut Vec::new(), run)?;
+            pluq.apply_pivots(first, done, end..cols, run)?;
+            pluq.overtake(first..done, first, run)?;
+            run.progress(end, cols)?;
+            let state = (end, pluq.into_parts());
+            Ok(if end < cols { Continue(state) } else { Break(state) })
+        })?;
+        Ok(Self::of_parts(ring, parts))
+    }
+
+    fn into_parts(self) -> Parts<R::Element> {
+        (self.factors, self.row_order, self.col_order, self.pivot_inverses, self.odd_row_order)
+    }
+
+    fn of_parts(ring: &'r R, (factors, row_order, col_order, pivot_inverses, odd_row_order): Parts<R::Element>) -> Self {
+        Self { ring, factors, row_order, col_order, pivot_inverses, odd_row_order }
     }
 
     /// Takes all the pivots it can from these columns, to which every earlier pivot has been applied, and
@@ -47,20 +81,29 @@ impl<'r, R: Arithmetic> Pluq<'r, R> {
         let middle = cols.start + halve(cols.len(), PANEL_WIDTH);
         self.factor(cols.start..middle, scratch, run)?;
         let second = self.rank();
-        let passed = cols.start + (second - first)..middle;
-        let (left, right) = self.factors.view_mut().block(first.., cols.clone()).split_cols(middle - cols.start);
-        eliminate(self.ring, left.view().block(.., ..second - first), right, run)?;
-
+        self.apply_pivots(first, cols.start, middle..cols.end, run)?;
         self.factor(middle..cols.end, scratch, run)?;
-        let found = self.rank() - second;
-        if found > 0 && !passed.is_empty() {
-            let (left, right) =
-                self.factors.view_mut().block(second.., passed.start..middle + found).split_cols(passed.len());
+        self.overtake(cols.start + (second - first)..middle, second, run)
+    }
+
+    /// Applies the pivots from number `first` on, whose columns start at `at`, to some later columns.
+    fn apply_pivots(&mut self, first: usize, at: usize, cols: Range<usize>, run: &Run<'_>) -> Result<()> {
+        let count = self.rank() - first;
+        let (left, right) = self.factors.view_mut().block(first.., at..cols.end).split_cols(cols.start - at);
+        if cols.is_empty() { Ok(()) } else { eliminate(self.ring, left.view().block(.., ..count), right, run) }
+    }
+
+    /// Applies the pivots from number `first` on to the columns that were passed over just before theirs, and moves them ahead.
+    fn overtake(&mut self, passed: Range<usize>, first: usize, run: &Run<'_>) -> Result<()> {
+        let count = self.rank() - first;
+        if count > 0 && !passed.is_empty() {
+            let both = passed.start..passed.end + count;
+            let (left, right) = self.factors.view_mut().block(first.., both.clone()).split_cols(passed.len());
             // Modulo a prime the columns passed over are already zero.
             if left.view().iter_rows().flatten().any(|x| !self.ring.is_zero(x)) {
                 eliminate(self.ring, right.view(), left, run)?;
             }
-            self.rotate_columns(passed.start..middle + found, found);
+            self.rotate_columns(both, count);
         }
         Ok(())
     }

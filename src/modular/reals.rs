@@ -14,6 +14,10 @@ pub(crate) struct Reals;
 impl Arithmetic for Reals {
     type Element = f64;
 
+    fn name(&self) -> (&'static str, Integer) {
+        ("reals", Integer::ZERO)
+    }
+
     fn term_cost(&self) -> f64 {
         GEMM_TERM
     }

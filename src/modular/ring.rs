@@ -6,10 +6,14 @@ use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::{Integer, View, ViewMut};
 use crate::matrix::Grid;
+use crate::tasks::{Decode, Encode};
 
 /// The operations of blocked elimination. An element may have several forms, but zero has only the default one.
 pub(crate) trait Arithmetic: Sync {
-    type Element: Clone + Default + PartialEq + Debug + Send + Sync;
+    type Element: Clone + Default + PartialEq + Debug + Send + Sync + Encode + Decode;
+
+    /// Its kind and its modulus, or 0, as a checkpoint knows it.
+    fn name(&self) -> (&'static str, Integer);
 
     /// The time of one multiply-add in a large product, in nanoseconds.
     fn term_cost(&self) -> f64;

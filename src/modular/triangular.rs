@@ -14,6 +14,12 @@ pub(crate) fn halve(n: usize, leaf: usize) -> usize {
     (n / 2).next_multiple_of(leaf)
 }
 
+/// The time to eliminate a matrix of full rank.
+pub(super) fn elimination_work<R: Arithmetic>(ring: &R, a: &Grid<R::Element>) -> f64 {
+    let (short, long) = (a.rows().min(a.cols()) as f64, a.rows().max(a.cols()) as f64);
+    ring.term_cost() * short * short * (long - short / 3.0) / 2.0
+}
+
 /// Gives each thread that the solve is worth its own columns of `b`.
 fn by_columns<R: Arithmetic>(
     ring: &R,

@@ -155,6 +155,10 @@ impl Ring for WordRing {
 impl Arithmetic for WordRing {
     type Element = u64;
 
+    fn name(&self) -> (&'static str, Integer) {
+        ("words", self.modulus())
+    }
+
     fn term_cost(&self) -> f64 {
         digit_product_term(self.terms.len())
     }

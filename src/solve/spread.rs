@@ -32,7 +32,7 @@ pub(super) struct Spread {
 impl Spread {
     pub(super) fn new(a: &IntMatrix, ranks: usize, run: &Run<'_>) -> Result<Self> {
         let job = Operators { a: Cow::Borrowed(a), held: Held::default() };
-        let posted = run.crew().map(|crew| crew.post(&job, run.options)).transpose()?;
+        let posted = run.crew().map(|crew| crew.post(&job, run)).transpose()?;
         let used = ranks.min(posted.as_ref().map_or(1, Posted::ranks));
         Ok(Self { order: a.rows(), posted, used, own: Held::default(), holders: HashMap::new() })
     }

@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{Sender, channel};
 use std::sync::{Arc, Weak};
 
-use super::{Decode, Encode, Job, decoded, encoded};
-use crate::context::Options;
+use super::{Decode, Encode, Job, Store, decoded, encoded};
+use crate::context::Run;
 use crate::error::{Error, Result};
 
 pub(crate) enum Order {
@@ -47,9 +47,10 @@ impl Crew {
         self.orders.send(order).map_err(|_| Error::Cancelled)
     }
 
-    pub(crate) fn post<J: Job>(self: &Arc<Self>, job: &J, options: &Options) -> Result<Posted> {
+    pub(crate) fn post<J: Job>(self: &Arc<Self>, job: &J, run: &Run<'_>) -> Result<Posted> {
         let number = self.jobs.fetch_add(1, Relaxed);
-        self.order(Order::Post { job: number, bytes: encoded(&(J::NAME, options, job)) })?;
+        let bytes = encoded(&(J::NAME, run.options, run.store().and_then(Store::address), job));
+        self.order(Order::Post { job: number, bytes })?;
         Ok(Posted { crew: Arc::clone(self), job: number })
     }
 }

@@ -3,6 +3,7 @@
 //! serde would not do: its forms of the public types are released, and spell integers in decimal.
 
 use std::borrow::Cow;
+use std::num::Wrapping;
 use std::rc::Rc;
 
 use crate::ffi::{IntMatrix, Integer};
@@ -37,7 +38,7 @@ pub(crate) use fields;
 pub(crate) type Digest = [u8; blake3::OUT_LEN];
 
 pub(crate) fn encoded(value: &dyn Encode) -> Vec<u8> {
-    let mut out = Encoder { buffer: Vec::new(), sink: None };
+    let mut out = Encoder { buffer: Vec::new(), sink: None, room: usize::MAX };
     value.encode(&mut out);
     out.buffer
 }
@@ -57,9 +58,17 @@ pub(crate) fn digest(value: &dyn Encode) -> Digest {
 
 /// Hands the encoding to `sink` in pieces, so that it is never held whole.
 pub(super) fn stream(value: &dyn Encode, sink: Sink<'_>) {
-    let mut out = Encoder { buffer: Vec::new(), sink: Some(sink) };
+    let mut out = Encoder { buffer: Vec::new(), sink: Some(sink), room: usize::MAX };
     value.encode(&mut out);
     out.spill();
+}
+
+/// Whether the encoding has fewer than this many bytes. It makes little more of it than that.
+pub(super) fn is_shorter(value: &dyn Encode, bytes: usize) -> bool {
+    let mut out = Encoder { buffer: Vec::new(), sink: Some(&mut |_| ()), room: bytes };
+    value.encode(&mut out);
+    out.spill();
+    out.room > 0
 }
 
 type Sink<'a> = &'a mut dyn FnMut(&[u8]);
@@ -70,12 +79,16 @@ const PIECE_BYTES: usize = 1 << 18;
 pub(crate) struct Encoder<'a> {
     buffer: Vec<u8>,
     sink: Option<Sink<'a>>,
+    /// How many more bytes the sink wants. After those, values are passed over.
+    room: usize,
 }
 
 impl Encoder<'_> {
     #[inline]
     pub(crate) fn put(&mut self, value: &(impl Encode + ?Sized)) {
-        value.encode(self);
+        if self.room > 0 {
+            value.encode(self);
+        }
         if self.buffer.len() >= PIECE_BYTES {
             self.spill();
         }
@@ -85,6 +98,7 @@ impl Encoder<'_> {
     fn spill(&mut self) {
         if let Some(sink) = &mut self.sink {
             sink(&self.buffer);
+            self.room = self.room.saturating_sub(self.buffer.len());
             self.buffer.clear();
         }
     }
@@ -177,6 +191,7 @@ macro_rules! numbers {
 numbers! {
     u64: |x| x, Some;
     u32: u64::from, |number| u32::try_from(number).ok();
+    u16: u64::from, |number| u16::try_from(number).ok();
     usize: |x| x as u64, |number| usize::try_from(number).ok();
     i64: zigzag, |number| Some(unzigzag(number));
     i32: |x| zigzag(i64::from(x)), |number| i32::try_from(unzigzag(number)).ok();
@@ -331,6 +346,20 @@ impl<T: Encode + ToOwned + ?Sized> Encode for Cow<'_, T> {
 impl<T: ToOwned<Owned: Decode> + ?Sized> Decode for Cow<'_, T> {
     fn decode(input: &mut Decoder<'_>) -> Option<Self> {
         input.take().map(Cow::Owned)
+    }
+}
+
+impl<T: Encode> Encode for Wrapping<T> {
+    #[inline]
+    fn encode(&self, out: &mut Encoder<'_>) {
+        self.0.encode(out);
+    }
+}
+
+impl<T: Decode> Decode for Wrapping<T> {
+    #[inline]
+    fn decode(input: &mut Decoder<'_>) -> Option<Self> {
+        input.take().map(Self)
     }
 }
 

@@ -41,7 +41,7 @@ pub(crate) fn map<J: Job>(job: &J, tasks: &[J::Task], work: f64, run: &Run<'_>) 
         list.take_up(store, key);
     }
     let open: Vec<usize> = (0..tasks.len()).filter(|&i| list.results[i].is_none()).collect();
-    let posted = run.crew().filter(|_| open.len() > 1).map(|crew| crew.post(job, run.options)).transpose()?;
+    let posted = run.crew().filter(|_| open.len() > 1).map(|crew| crew.post(job, run)).transpose()?;
     let ranks = posted.as_ref().map_or(1, Posted::ranks);
     let side_by_side = if job.takes_all_threads() { 1 } else { parallel::width(work) };
     let mut pace = Pace::new(work / tasks.len() as f64, ranks * side_by_side, J::GRAIN);
@@ -57,7 +57,8 @@ pub(crate) fn map<J: Job>(job: &J, tasks: &[J::Task], work: f64, run: &Run<'_>) 
         list.deal(round, posted.as_ref(), own_share)?;
         pace.observe(count, start);
         if let Some((store, key)) = &kept {
-            store.add(key, &round.iter().map(|&i| (encoded(&tasks[i]), &list.results[i])).collect::<Vec<_>>());
+            let results: Vec<_> = round.iter().map(|&i| (encoded(&tasks[i]), &list.results[i])).collect();
+            store.offer(key, &results, start.elapsed());
         }
         rest = later;
     }

@@ -1,7 +1,7 @@
 //! Long work in a form that can leave the process: to other ranks, or to a checkpoint.
 //!
 //! An algorithm states independent pieces as the tasks of a [`Job`], and hands them to [`map`]. It wraps a long loop in
-//! [`resumable`]. Without ranks or a checkpoint, both only call it back.
+//! [`resumable`], or a dense one in [`stepwise`]. Without ranks or a checkpoint, these only call it back.
 
 mod crew;
 mod encoding;
@@ -14,5 +14,5 @@ mod tests;
 pub(crate) use crew::{Crew, Order, Posted};
 pub(crate) use encoding::{Decode, Decoder, Digest, Encode, Encoder, decoded, digest, encoded, fields};
 pub(crate) use list::{Job, map};
-pub(crate) use resumable::{Keeper, resumable};
-pub(crate) use store::Store;
+pub(crate) use resumable::{Keeper, if_long, is_long, resumable, stepwise};
+pub(crate) use store::{Address, Store};

@@ -11,8 +11,11 @@ use super::*;
 use crate::context::Run;
 use crate::testing::calls::CALLS;
 use crate::testing::ranks::on_threads;
-use crate::testing::{any_matrix, any_sparse, cases};
-use crate::{Error, IntMatrix, Integer, Options, Result, SparseMatrix};
+use crate::modular::iliopoulos::factors_modulo;
+use crate::modular::{Arithmetic, FloatRing, Pluq, Ring};
+use crate::testing::{any_matrix, any_sparse, cases, low_rank, rng};
+use crate::tuning::tasks::{CHEAP_BYTES_A_SECOND, CHECKPOINT_INTERVAL, SAVED_STRIP};
+use crate::{Error, IntMatrix, Integer, Options, Outcome, Result, SparseMatrix};
 
 proptest! {
     #![proptest_config(cases(60))]
@@ -120,6 +123,53 @@ fn work_that_was_kept_is_not_done_again() {
         assert_eq!(example(&keeping(folder.path()), 1).unwrap(), 20 - finished);
         assert_eq!(example(&keeping(folder.path()), 1).unwrap(), 0);
     }
+}
+
+#[test]
+fn a_dense_elimination_goes_on_from_its_last_strip_to_the_same_factors() {
+    let ring = FloatRing::try_new(&360.into()).unwrap();
+    let mut a = low_rank(150, 140, 120, 3, &mut rng(1));
+    a.view_mut().into_rows().for_each(|row| row.iter_mut().step_by(7).for_each(|x| *x *= 6));
+    let factors = |options: &Options| {
+        let factor = |run: &Run<'_>| {
+            let pluq = Pluq::new(&ring, ring.image(a.view()), run)?;
+            let entries = IntMatrix::build(a.rows(), a.cols(), |i, j| ring.integer(&pluq.factors()[(i, j)]));
+            Ok((entries, pluq.row_order().to_vec(), pluq.col_order().to_vec()))
+        };
+        Run::job(options, &"factors", 0, factor).map(Outcome::into_value)
+    };
+    let folder = tempfile::tempdir().unwrap();
+    assert!(matches!(factors(&counted(keeping(folder.path()), 3).0), Err(Error::Cancelled)));
+    let (options, strips) = counted(keeping(folder.path()), usize::MAX);
+    assert!(factors(&options).unwrap() == factors(&Options::new()).unwrap());
+    assert_eq!(strips.load(Relaxed), a.cols().div_ceil(SAVED_STRIP) - 2);
+}
+
+#[test]
+fn another_rank_keeps_its_own_loops_in_the_folder() {
+    let (a, folder) = (low_rank(20, 20, 18, 8, &mut rng(2)), tempfile::tempdir().unwrap());
+    let parts = [Integer::from(2).pow(40), Integer::from(3).pow(40)];
+    let forms = |options: Options, modulus: &Integer| {
+        Run::job(&options, &"forms", 0, |run| factors_modulo(&a, modulus, run)).map(|done| done.report().to_string())
+    };
+    let ended = on_threads(&[keeping(folder.path()), Options::new()], |options| forms(options, &(&parts[0] * &parts[1])));
+    assert!(ended.results[0].as_ref().unwrap().as_ref().unwrap().contains("in 2 parts"));
+    // A list of the second part alone is new, so only the passes of that rank can serve it.
+    for part in &parts {
+        assert!(forms(keeping(folder.path()), part).unwrap().contains("1 records taken up"));
+    }
+}
+
+#[test]
+fn dear_results_are_passed_over_for_one_interval_of_work_and_cheap_ones_never() {
+    let folder = tempfile::tempdir().unwrap();
+    let open = || Store::open(folder.path(), digest(&"job"), &Options::new()).unwrap();
+    let (store, took) = (open(), CHECKPOINT_INTERVAL * 2 / 5);
+    let dear = vec![0u8; (took.as_secs_f64() * CHEAP_BYTES_A_SECOND) as usize];
+    let results = [&dear[..], &dear[..9], &dear[..], &dear[..]].map(<[u8]>::to_vec);
+    results.iter().enumerate().for_each(|(i, result)| store.offer(&digest(&i), result, took));
+    let store = open();
+    assert_eq!([0usize, 1, 2, 3].map(|i| store.records(&digest(&i)).count()), [0, 1, 0, 1]);
 }
 
 fn contents(folder: &Path) -> Vec<(PathBuf, Vec<u8>)> {

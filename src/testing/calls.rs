@@ -54,6 +54,15 @@ pub(crate) const CALLS: &[(&str, Call)] = &[
         text(SparseMatrix::from_triples(400, 400, doubled)?.det_with(&options.memory_limit(4_000_000)))
     }),
     ("det of a singular matrix", |options| text(low_rank(70, 70, 69, 60, &mut rng(5)).det_with(&options))),
+    ("det of an ill-conditioned matrix", |options| {
+        let diagonal: Vec<Integer> = (1..=70).map(Integer::from).collect();
+        text(planted(70, 70, &diagonal, 6, &mut rng(10)).det_with(&options.det_method(DetMethod::AbbottFieker)))
+    }),
+    ("high-order residue", |options| text(dense(20, 8).high_order_residue_with(&options))),
+    ("Howell form", |options| text((&low_rank(70, 90, 50, 4, &mut rng(11)) * &Integer::from(2)).howell_form_with(&360.into(), &options))),
+    ("reduced kernel", |options| {
+        text(random_matrix(2, 12, 300, &mut rng(12)).kernel_with(&options.transforms(Transforms::Reduced)))
+    }),
     ("solve", |options| text(dense(90, 8).solve_with(&sides(90, 1), &options))),
     ("solve with long entries", |options| {
         text(dense(60, 100).solve_with(&sides(60, 2), &options.solve_method(SolveMethod::PAdic)))

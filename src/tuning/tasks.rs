@@ -14,6 +14,12 @@ pub(crate) const FIRST_ROUND: Duration = Duration::from_secs(10);
 /// A state is not saved again until this many times as long has passed as saving it took.
 pub(crate) const TIME_BETWEEN_SAVES: u32 = 60;
 
+/// A result of up to this many bytes for each second of its work is always kept. Counting and writing them takes under 1% of that time.
+pub(crate) const CHEAP_BYTES_A_SECOND: f64 = 1e6;
+
+/// A long dense elimination can be saved after each strip of this many columns. At order 50,000 that is a minute of one thread.
+pub(crate) const SAVED_STRIP: usize = if cfg!(test) { 32 } else { 512 };
+
 /// A rank that waits for a message looks again after this fraction of the time that it has waited, up to the longest pause.
 /// It does not sleep for less than the shortest, which the kernel would stretch.
 pub(crate) const PAUSE_DIVISOR: u32 = 32;

@@ -11,7 +11,8 @@ use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
 use crate::modular::multiply;
-use crate::tuning::feeding_bits;
+use crate::tasks::{fields, if_long};
+use crate::tuning::{feeding_bits, reduction_cost};
 
 /// The bits kept below the length of the shortest row.
 const GUARD_BITS: i64 = 56;
@@ -51,6 +52,8 @@ struct Weighted {
     shift: i64,
 }
 
+fields!(Weighted { left, right, shift });
+
 /// The length of the longest entry in a row.
 pub(super) fn row_bits(a: &IntMatrix, i: usize) -> i64 {
     a.view().block(i..=i, ..).max_bits() as i64
@@ -64,6 +67,12 @@ impl Weighted {
             run.progress(share.from as usize, share.of as usize)?;
             return lll::transform(triangularize(self.floats(self.shift - bits), run)?, run);
         }
+        let work = reduction_cost(self.left.shape(), bits as u64, 0);
+        if_long(&("fed transform", self, bits, step), work, run, |run| self.in_halves(bits, step, share, run))
+    }
+
+    /// The same from two transforms, each for a whole number of steps.
+    fn in_halves(&self, bits: i64, step: i64, share: Share, run: &Run<'_>) -> Result<IntMatrix> {
         let half = (bits + step - 1) / step / 2 * step;
         let mut leading = self.truncated(bits);
         let first = leading.transform(half, share, run)?;

@@ -8,18 +8,21 @@ mod forms;
 mod ideals;
 mod panel;
 
+use std::ops::ControlFlow::{Break, Continue};
 use std::ops::Range;
 
 pub(crate) use forms::HowellForm;
 pub(crate) use ideals::{normalizer, stabilizer};
 
 use super::Ring;
-use super::triangular::{eliminate, halve};
+use super::triangular::{eliminate, elimination_work, halve};
 use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::Integer;
 use crate::matrix::Grid;
+use crate::tasks::{self, fields};
 use crate::tuning::PANEL_WIDTH;
+use crate::tuning::tasks::SAVED_STRIP;
 
 /// The first nonzero entry of a row. It divides the modulus.
 #[derive(Clone, Debug)]
@@ -27,6 +30,8 @@ pub(crate) struct Pivot {
     pub(crate) col: usize,
     pub(crate) divisor: Integer,
 }
+
+fields!(Pivot { col, divisor });
 
 /// An echelon form with Howell's property: the rows that begin at a column or later span every vector of the row
 /// space that does.
@@ -70,13 +75,33 @@ impl<'r, R: Ring> Echelon<'r, R> {
         let shape = (work.rows(), work.cols());
         let scaling = ring.element(&Integer::ONE);
         let mut this = Self { ring, work, unknowns, pivots: Vec::new(), adds_multiples, scaling };
-        this.triangularize(0..unknowns, run)?;
+        let cost = elimination_work(ring, &this.work);
+        if unknowns > SAVED_STRIP && tasks::is_long(cost, run) {
+            this = this.by_strips(cost, run)?;
+        } else {
+            this.triangularize(0..unknowns, run)?;
+        }
         this.apply_pivots(0, unknowns..shape.1, run)?;
         for (row, pivot) in this.work.view_mut().into_rows().zip(&this.pivots) {
             row[..pivot.col].fill(Default::default());
         }
         step.note(format_args!("{}×{unknowns}, {} pivots", shape.0, this.pivots.len()));
         Ok(this)
+    }
+
+    /// The same pivots from a strip of columns at a time, so that a checkpoint can take it up between two.
+    fn by_strips(self, cost: f64, run: &Run<'_>) -> Result<Self> {
+        let Self { ring, work, unknowns, pivots, adds_multiples, scaling } = self;
+        let (input, start) = (("echelon form", ring.name(), unknowns, adds_multiples), (0, work, pivots, scaling));
+        let (_, work, pivots, scaling) = tasks::stepwise(&input, start, cost, run, |(done, work, pivots, scaling), run| {
+            let mut this = Self { ring, work, unknowns, pivots, adds_multiples, scaling };
+            let (first, end) = (this.pivots.len(), unknowns.min(done + SAVED_STRIP));
+            this.triangularize(done..end, run)?;
+            this.apply_pivots(first, end..unknowns, run)?;
+            let state = (end, this.work, this.pivots, this.scaling);
+            Ok(if end < unknowns { Continue(state) } else { Break(state) })
+        })?;
+        Ok(Self { ring, work, unknowns, pivots, adds_multiples, scaling })
     }
 
     /// Takes the pivots of these columns, to which every earlier pivot has been applied.

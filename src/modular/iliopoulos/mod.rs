@@ -10,6 +10,7 @@ mod prime_power;
 mod two_adic;
 
 use std::borrow::Cow;
+use std::ops::ControlFlow::{Break, Continue};
 
 pub(super) use entries::Entries;
 use moduli::{coprime_parts, only_prime, part_at};
@@ -18,7 +19,7 @@ use passes::{WordPass, unit_pivots, word_ring};
 use crate::context::{Run, parallel};
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
-use crate::tasks::{self, Decode, Decoder, Encode, Encoder, Job};
+use crate::tasks::{self, Decode, Decoder, Encode, Encoder, Job, fields};
 use crate::tuning::smith::{
     PACKED_MODULUS, PRODUCTIVE_PASS, SHARED_ELIMINATION, WORD_PASS_MIN_ORDER, modular_form_cost,
 };
@@ -98,6 +99,8 @@ struct Rest {
     pivots: usize,
 }
 
+fields!(Rest { block, modulus, pivots });
+
 impl Rest {
     fn after_pass(a: &impl Entries, modulus: Integer, run: &Run<'_>) -> Result<Self> {
         let is_large = a.shape().0.min(a.shape().1) >= WORD_PASS_MIN_ORDER;
@@ -115,25 +118,46 @@ impl Rest {
 /// Pairs `(i, q)`, each saying that the factors from place `i` on gain a factor `q`.
 ///
 /// Each round divides the modulus, splits it, or takes a pivot.
-fn ratios(a: &impl Entries, modulus: Integer, run: &Run<'_>) -> Result<Vec<(usize, Integer)>> {
+fn ratios<E: Entries>(a: &E, modulus: Integer, run: &Run<'_>) -> Result<Vec<(usize, Integer)>> {
     let order = a.shape().0.min(a.shape().1);
     if modulus == 2 {
         let rank = super::binary::rank(a, run)?;
         return Ok(Vec::from_iter((rank < order).then_some((rank, modulus))));
     }
-    let mut pending = vec![Rest::after_pass(a, modulus, run)?];
-    let mut ratios = Vec::new();
-    while let Some(Rest { mut block, mut modulus, pivots }) = pending.pop() {
+    let (input, work) = (("passes", E::LOCAL_FORMS, a, &modulus), modular_form_cost(a.shape(), modulus.bits()));
+    let last = tasks::stepwise(&input, Passes::default(), work, run, |mut passes, run| {
+        match passes.pending.pop() {
+            Some(rest) => passes.continue_from(rest, order, run)?,
+            None => passes.pending.push(Rest::after_pass(a, modulus.clone(), run)?),
+        }
+        Ok(if passes.pending.is_empty() { Break(passes) } else { Continue(passes) })
+    })?;
+    Ok(last.ratios)
+}
+
+/// The state of [`ratios`]. Nothing is pending before the first pass, or after the last.
+#[derive(Default)]
+struct Passes {
+    pending: Vec<Rest>,
+    ratios: Vec<(usize, Integer)>,
+}
+
+fields!(Passes { pending, ratios });
+
+impl Passes {
+    /// Splits or divides the modulus of what is left of a matrix of this order, and makes the next passes.
+    fn continue_from(&mut self, rest: Rest, order: usize, run: &Run<'_>) -> Result<()> {
+        let Rest { mut block, mut modulus, pivots } = rest;
         let left = block.rows().min(block.cols());
         if left == 0 {
-            continue;
+            return Ok(());
         }
         let common = modulus.clone().gcd_with_all(block.entries());
         if common.is_one() {
             for part in split_modulus(block.entries(), modulus) {
-                pending.push(Rest::after_pass(&block, part, run)?);
+                self.pending.push(Rest::after_pass(&block, part, run)?);
             }
-            continue;
+            return Ok(());
         }
         block.entries_mut().iter_mut().filter(|x| !x.is_zero()).for_each(|x| x.divide_exactly(&common));
         modulus.divide_exactly(&common);
@@ -142,15 +166,15 @@ fn ratios(a: &impl Entries, modulus: Integer, run: &Run<'_>) -> Result<Vec<(usiz
             let powers = prime_power::powers(&block, &p, &modulus, run)?;
             let mut before = Integer::ONE;
             for (place, power) in (order - left..order).zip(powers.into_iter().chain([modulus])) {
-                ratios.push((place, power.div_exact(&before)));
+                self.ratios.push((place, power.div_exact(&before)));
                 before = power;
             }
         } else if !modulus.is_one() {
-            pending.push(Rest::after_pass(&block, modulus, run)?);
+            self.pending.push(Rest::after_pass(&block, modulus, run)?);
         }
-        ratios.push((order - left, common));
+        self.ratios.push((order - left, common));
+        Ok(())
     }
-    Ok(ratios)
 }
 
 /// Coprime parts of a modulus that shares no factor with all the entries. There is one part only if some entry is a unit.

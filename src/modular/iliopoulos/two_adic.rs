@@ -9,10 +9,11 @@ use crate::error::Result;
 use crate::ffi::{Integer, View, ViewMut};
 use crate::modular::{Arithmetic, Ring};
 use crate::simd::vectorized;
+use crate::tasks::{Decode, Encode};
 use crate::tuning::smith::{WRAPPING_BLOCK, wrapping_term};
 
 /// An unsigned word.
-pub(super) trait Word: Copy + Default + PartialEq + Debug + Send + Sync + Into<u64> {
+pub(super) trait Word: Copy + Default + PartialEq + Debug + Send + Sync + Into<u64> + Encode + Decode {
     /// A row of a register tile: two 256-bit vectors.
     type Lanes: Copy + Default + AsRef<[Wrapping<Self>]> + AsMut<[Wrapping<Self>]>;
 
@@ -155,6 +156,10 @@ where
     Wrapping<T>: Wraps,
 {
     type Element = Wrapping<T>;
+
+    fn name(&self) -> (&'static str, Integer) {
+        ("wrapping words", self.modulus())
+    }
 
     fn term_cost(&self) -> f64 {
         wrapping_term(size_of::<T>())

@@ -127,6 +127,10 @@ struct Unpivoted;
 impl Arithmetic for Unpivoted {
     type Element = f64;
 
+    fn name(&self) -> (&'static str, Integer) {
+        ("unpivoted reals", Integer::ZERO)
+    }
+
     fn term_cost(&self) -> f64 {
         Reals.term_cost()
     }

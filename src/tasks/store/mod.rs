@@ -6,18 +6,21 @@
 mod file;
 
 use std::collections::HashMap;
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use self::file::{Extent, Header, VERSION, Writer};
+use super::encoding::is_shorter;
 use super::{Digest, Encode, decoded, digest, fields};
 use crate::context::{Options, entropy};
 use crate::error::{Error, Result};
-use crate::tuning::tasks::CHECKPOINT_INTERVAL;
+use crate::tuning::tasks::{CHEAP_BYTES_A_SECOND, CHECKPOINT_INTERVAL};
 
 const EXTENSION: &str = "unimod";
 /// That of a file until it is whole.
@@ -34,6 +37,18 @@ pub(crate) struct Plan {
 
 fields!(Plan { ranks, random_key });
 
+/// What another rank needs in order to use the same folder.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Address {
+    folder: Vec<u8>,
+    job: Digest,
+    /// That of the plan, which tells this folder from any other at the same path.
+    random_key: [u8; 32],
+    chosen_seconds: Option<f64>,
+}
+
+fields!(Address { folder, job, random_key, chosen_seconds });
+
 pub(crate) struct Store {
     folder: PathBuf,
     job: Digest,
@@ -44,6 +59,8 @@ pub(crate) struct Store {
     index: HashMap<Digest, Vec<(PathBuf, Extent)>>,
     /// The file that takes results. A new one at each interval bounds what one damaged length can hide.
     journal: Mutex<Option<Journal>>,
+    /// The time of the work whose results were too long to keep.
+    passed_over: Mutex<Duration>,
     /// The number of records that were read back.
     taken_up: AtomicUsize,
     has_warned_of_damage: AtomicBool,
@@ -57,37 +74,56 @@ struct Journal {
 }
 
 impl Store {
-    /// Opens or starts the checkpoint of the job with this digest. It changes nothing in that of another.
-    pub(crate) fn open(folder: &Path, job: Digest, options: &Options) -> Result<Self> {
+    fn new(folder: &Path, job: Digest, chosen_interval: Option<Duration>, options: &Options) -> Self {
         let ranks = options.crew.as_ref().map_or(1, |crew| crew.ranks);
-        let mut this = Self {
+        Self {
             folder: folder.to_owned(),
             job,
             plan: Plan { ranks, random_key: entropy::fresh_key() },
-            chosen_interval: options.checkpoint_interval.map_or_else(interval_from_environment, |set| Ok(Some(set)))?,
+            chosen_interval,
             options: options.clone(),
             index: HashMap::new(),
             journal: Mutex::new(None),
+            passed_over: Mutex::default(),
             taken_up: AtomicUsize::new(0),
             has_warned_of_damage: AtomicBool::new(false),
             has_warned_of_writing: AtomicBool::new(false),
-        };
-        this.scan()?;
-        let key = digest(&"plan");
-        let earlier = this.records(&key).find_map(|record| decoded::<Plan>(&record));
-        this.taken_up.store(0, Relaxed);
-        if let Some(plan) = earlier {
-            this.plan = plan;
         }
+    }
+
+    /// Opens or starts the checkpoint of the job with this digest. It changes nothing in that of another.
+    pub(crate) fn open(folder: &Path, job: Digest, options: &Options) -> Result<Self> {
+        let interval = options.checkpoint_interval.map_or_else(interval_from_environment, |set| Ok(Some(set)))?;
+        let mut this = Self::new(folder, job, interval, options);
+        this.scan()?.iter().for_each(|unfinished| _ = fs::remove_file(unfinished));
         // Writing it again shows at once whether the folder can be written.
-        match fs::create_dir_all(folder).and_then(|()| this.replace(&key, &this.plan)) {
+        match fs::create_dir_all(folder).and_then(|()| this.replace(&plan_key(), &this.plan)) {
             Err(cause) if !is_full(&cause) => return Err(this.unusable(&cause)),
             written => this.warn_unless(written),
         }
         Ok(this)
     }
 
-    fn scan(&mut self) -> Result<()> {
+    /// The checkpoint that rank 0 has opened, if this rank sees the same folder. Files have random names or are renamed
+    /// into place, so ranks need no lock.
+    pub(crate) fn join(address: &Address, options: &Options) -> Option<Self> {
+        let interval = address.chosen_seconds.map(Duration::try_from_secs_f64).transpose().ok()?;
+        let mut this = Self::new(Path::new(OsStr::from_bytes(&address.folder)), address.job, interval, options);
+        this.scan().ok()?;
+        (this.plan.random_key == address.random_key).then_some(this)
+    }
+
+    pub(super) fn address(&self) -> Option<Address> {
+        Some(Address {
+            folder: std::path::absolute(&self.folder).ok()?.into_os_string().into_vec(),
+            job: self.job,
+            random_key: self.plan.random_key,
+            chosen_seconds: self.chosen_interval.map(|interval| interval.as_secs_f64()),
+        })
+    }
+
+    /// Lists the records, and takes up the plan. It returns the files that were never finished.
+    fn scan(&mut self) -> Result<Vec<PathBuf>> {
         let paths = match fs::read_dir(&self.folder).and_then(|list| list.map(|entry| Ok(entry?.path())).collect()) {
             Err(cause) if cause.kind() == ErrorKind::NotFound => Vec::new(),
             listed => listed.map_err(|cause| self.unusable(&cause))?,
@@ -98,7 +134,11 @@ impl Store {
         let mut is_damaged = false;
         let mut torn = Vec::new();
         for path in ending_in(EXTENSION) {
-            let file = File::open(path).map_err(|cause| self.unusable(&cause))?;
+            let file = match File::open(path) {
+                // Another rank has just dropped that state.
+                Err(cause) if cause.kind() == ErrorKind::NotFound => continue,
+                opened => opened.map_err(|cause| self.unusable(&cause))?,
+            };
             let Some(header) = Header::read(&file) else {
                 if file::is_torn_header(&file) {
                     torn.push(path)
@@ -115,8 +155,12 @@ impl Store {
         if is_damaged {
             self.warn_of_damage();
         }
-        ending_in(PARTIAL).chain(torn).for_each(|path| _ = fs::remove_file(path));
-        Ok(())
+        let earlier = self.records(&plan_key()).find_map(|record| decoded::<Plan>(&record));
+        self.taken_up.store(0, Relaxed);
+        if let Some(plan) = earlier {
+            self.plan = plan;
+        }
+        Ok(ending_in(PARTIAL).chain(torn).cloned().collect())
     }
 
     fn check(&self, header: Header) -> Result<()> {
@@ -163,6 +207,22 @@ impl Store {
             }
             record
         })
+    }
+
+    /// Whether writing this result would take a negligible share of the time that it took.
+    pub(super) fn is_cheap(&self, value: &dyn Encode, took: Duration) -> bool {
+        self.has_chosen_interval() || is_shorter(value, (took.as_secs_f64() * CHEAP_BYTES_A_SECOND) as usize)
+    }
+
+    /// Keeps a result if that is cheap. Dear ones are left to be computed again, up to one interval of work in all.
+    pub(super) fn offer(&self, key: &Digest, value: &dyn Encode, took: Duration) {
+        let mut passed_over = self.passed_over.lock().unwrap_or_else(PoisonError::into_inner);
+        if *passed_over + took < self.interval() && !self.is_cheap(value, took) {
+            *passed_over += took;
+            return;
+        }
+        drop(passed_over);
+        self.add(key, value);
     }
 
     /// Keeps finished work. It outlives the process at once, and the machine from the next interval on.
@@ -229,6 +289,10 @@ impl Store {
             self.options.warn(&format!("a part of the checkpoint in {folder:?} is damaged, and is computed again"));
         }
     }
+}
+
+fn plan_key() -> Digest {
+    digest(&"plan")
 }
 
 fn is_full(cause: &io::Error) -> bool {
