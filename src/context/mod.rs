@@ -10,6 +10,7 @@ mod outcome;
 pub(crate) mod parallel;
 pub(crate) mod pool;
 mod run;
+mod sharing;
 
 pub use methods::{DetMethod, HermiteMethod, PolynomialMethod, RankMethod, SmithMethod, SolveMethod};
 pub use options::{Options, Progress, Sides, Transforms};

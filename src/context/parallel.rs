@@ -1,17 +1,12 @@
 //! Sharing work between threads, only when there is enough of it. `work` is in nanoseconds, roughly.
-//!
-//! rayon is reached through trait objects. Its machinery is then compiled once, and not for every closure, where it
-//! would be a third of the crate's code.
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use rayon::prelude::*;
-
-use super::environment::on_worker;
+use super::sharing::{run_all, run_both, with_flag};
 use crate::error::Result;
-use crate::tuning::PARALLEL_GRAIN;
+use crate::tuning::{PARALLEL_GRAIN, PIECES_A_THREAD};
 
 thread_local! {
     /// Whether this thread is inside [`alone`].
@@ -21,14 +16,7 @@ thread_local! {
 /// Runs a job that shares nothing out, even on a pool's thread.
 #[inline]
 pub(super) fn alone<T>(job: impl FnOnce() -> T) -> T {
-    struct Restore(bool);
-    impl Drop for Restore {
-        fn drop(&mut self) {
-            ALONE.set(self.0);
-        }
-    }
-    let _restore = Restore(ALONE.replace(true));
-    job()
+    with_flag(&ALONE, job)
 }
 
 /// The number of threads that `work` is worth. It is 1 outside a pool.
@@ -39,30 +27,22 @@ pub(crate) fn width(work: f64) -> usize {
     rayon::current_num_threads().min((work / PARALLEL_GRAIN) as usize)
 }
 
+/// The number of pieces to cut `work` into, if none should be much shorter than `least`. It is a multiple of the threads.
+pub(crate) fn pieces(work: f64, least: f64) -> usize {
+    match width(work) {
+        1 => 1,
+        threads => threads * ((work / least) as usize / threads).clamp(1, PIECES_A_THREAD),
+    }
+}
+
 /// Cuts a slice into parts of these lengths, for as long as it lasts.
 pub(crate) fn parts<T>(mut all: &mut [T], lengths: impl IntoIterator<Item = usize>) -> impl Iterator<Item = &mut [T]> {
     lengths.into_iter().map_while(move |length| all.split_off_mut(..length))
 }
 
-#[inline(never)]
-fn run_both(shared: bool, a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
-    if shared {
-        rayon::join(|| on_worker(a), || on_worker(b));
-    } else {
-        a();
-        b();
-    }
-}
-
-/// Runs `task` on each index, until one returns false.
-#[inline(never)]
-fn run_all(count: usize, task: &(dyn Fn(usize) -> bool + Sync)) {
-    (0..count).into_par_iter().all(|index| on_worker(|| task(index)));
-}
-
 pub(crate) fn join<A: Send, B: Send>(work: f64, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
     let (mut a, mut b, mut first, mut second) = (Some(a), Some(b), None, None);
-    run_both(width(work) > 1, &mut || first = a.take().map(|a| a()), &mut || second = b.take().map(|b| b()));
+    run_both(width(work), &mut || first = a.take().map(|a| a()), &mut || second = b.take().map(|b| b()));
     first.zip(second).expect("both sides have run")
 }
 
@@ -73,7 +53,9 @@ fn map_while<T: Send, U: Send>(
     f: &(dyn Fn(T) -> U + Sync),
     good: fn(&U) -> bool,
 ) -> Vec<U> {
-    let (shared, mut slots, mut results) = (width(work) > 1, Vec::new(), Vec::new());
+    let threads = width(work);
+    let shared = threads > 1;
+    let (mut slots, mut results) = (Vec::new(), Vec::new());
     for item in items {
         if shared {
             slots.push(Mutex::new((Some(item), None)));
@@ -85,7 +67,7 @@ fn map_while<T: Send, U: Send>(
         }
     }
     if shared {
-        run_all(slots.len(), &|index| {
+        run_all(threads, slots.len(), &|index| {
             let mut slot = slots[index].lock().unwrap_or_else(PoisonError::into_inner);
             slot.1 = slot.0.take().map(f);
             slot.1.as_ref().is_some_and(good)

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::ffi::blas::Factor;
 use crate::ffi::{View, ViewMut};
 use crate::simd::{Entry, Level, Update};
-use crate::tuning::{GEMM_TERM, LONGEST_UNCHECKED};
+use crate::tuning::{GEMM_TERM, LEAST_TILE, LONGEST_UNCHECKED};
 
 type Tile<'a, S, T> = dyn Fn(ViewMut<'_, T>, Factor<'_, S>, Factor<'_, S>) -> Result<()> + Sync + 'a;
 
@@ -19,8 +19,8 @@ fn for_each_tile<S: Entry, T: Entry>(
     tile: &Tile<'_, S, T>,
 ) -> Result<()> {
     let work = GEMM_TERM * c.rows() as f64 * c.cols() as f64 * a.shape().1 as f64;
-    let threads = parallel::width(work);
-    split(c, (a, b), threads * (work / LONGEST_UNCHECKED / threads as f64).ceil() as usize, work, run, tile)
+    let pieces = parallel::pieces(work, LEAST_TILE);
+    split(c, (a, b), pieces * (work / LONGEST_UNCHECKED / pieces as f64).ceil() as usize, work, run, tile)
 }
 
 fn split<S: Entry, T: Entry>(

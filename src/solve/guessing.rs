@@ -4,16 +4,18 @@
 //! finds a short denominator early, and any at the bounds. Beside it a lattice may take those of all sides, and end sooner.
 
 use std::iter::Peekable;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::layout::Shape;
 use super::lifting::{Bounds, Guess, MARGIN_BITS, PLAIN, PROBES, attempts};
 use super::radix::{Base, Expansion};
 use super::relations::{Finding, Relations};
-use crate::context::Run;
+use crate::context::{Run, parallel};
 use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer};
 use crate::modular::FloatRing;
-use crate::tuning::lifting::{BLOCK_SHARE, LEAST_BLOCK_BITS};
+use crate::tuning::LEAD_STEPS;
+use crate::tuning::lifting::{BLOCK_SHARE, LEAST_BLOCK_BITS, lattice_cost};
 
 pub(super) struct Guessing<'a> {
     base: &'a Base,
@@ -72,9 +74,49 @@ impl<'a> Guessing<'a> {
         self.lattice.is_some()
     }
 
+    /// Pushes the waiting digits. Unless they give a guess, it replaces them by one or more from `next`. A lattice takes in a
+    /// block mostly on one thread, so the others go on lifting meanwhile.
+    pub(super) fn push_all(
+        &mut self,
+        waiting: &mut Vec<Vec<Integer>>,
+        mut next: impl FnMut() -> Result<Vec<Integer>> + Send,
+        run: &Run<'_>,
+    ) -> Result<Option<Guess>> {
+        let (batch, is_over) = (std::mem::take(waiting), AtomicBool::new(false));
+        let work = self.block_cost(batch.len());
+        let push = || {
+            let guess = batch.into_iter().find_map(|digits| self.push(digits, run).transpose()).transpose();
+            is_over.store(true, Relaxed);
+            guess
+        };
+        let run_ahead = || {
+            while !is_over.load(Relaxed) && waiting.len() < LEAD_STEPS {
+                waiting.push(next()?);
+            }
+            Ok(())
+        };
+        let (guess, lifted): (_, Result<()>) = parallel::join(work, push, run_ahead);
+        let guess = guess?;
+        lifted?;
+        if guess.is_none() && waiting.is_empty() {
+            waiting.push(next()?);
+        }
+        Ok(guess)
+    }
+
+    /// The time of the block that the lattice takes in after this many more digits, if one is due and is not the last.
+    fn block_cost(&self, digits: usize) -> f64 {
+        let bits = self.bits + digits as f64 * self.base.value.log2();
+        let cost = |lattice: &Lattice<'_>| {
+            let whole = lattice_cost(lattice.shape.sides, lattice.shape.probes, self.bounds.numerator as f64);
+            whole * BLOCK_SHARE * bits / lattice.end(self.bounds)
+        };
+        self.lattice.as_ref().filter(|lattice| lattice.due <= bits && bits < lattice.end(self.bounds)).map_or(0.0, cost)
+    }
+
     /// Takes the next digit of each combination, a right-hand side after another. It returns a guess or fails by the time
     /// that the precision reaches the bounds.
-    pub(super) fn push(&mut self, digits: Vec<Integer>, run: &Run<'_>) -> Result<Option<Guess>> {
+    fn push(&mut self, digits: Vec<Integer>, run: &Run<'_>) -> Result<Option<Guess>> {
         self.bits += self.base.value.log2() - 1e-6;
         self.probes.push(digits[..self.count].to_vec(), run)?;
         let expected =

@@ -14,7 +14,9 @@ pub(crate) mod residues;
 pub(crate) mod smith;
 pub(crate) mod sparse;
 pub(crate) mod tasks;
+mod threads;
 
 pub(crate) use dense::*;
 pub(crate) use io::*;
 pub(crate) use lattice::*;
+pub(crate) use threads::*;

@@ -207,22 +207,21 @@ impl Lifting for PAdic {
         let weights = Packed::new(weights.view());
         // The digits of the combinations are few, so a checkpoint keeps those in place of the lattice.
         let mut kept: Vec<Vec<Integer>> = lift.restore(keeper).unwrap_or_default();
-        for sums in &kept {
-            if let Some(guess) = guessing.push(sums.clone(), run)? {
-                return Ok(Some(guess));
-            }
-        }
+        let mut waiting = kept.clone();
         loop {
-            let sums = self.basis.combinations(&weights, lift.step(run)?.view());
-            if keeper.is_active() {
-                kept.push(sums.clone());
-                keeper.offer(&(lift.state(), &kept));
-            }
-            if let Some(guess) = guessing.push(sums, run)? {
-                return Ok(Some(guess));
-            }
             if !guessing.is_simultaneous() {
                 lift.keep_first_side();
+            }
+            let next_digit = || {
+                let sums = self.basis.combinations(&weights, lift.step(run)?.view());
+                if keeper.is_active() {
+                    kept.push(sums.clone());
+                    keeper.offer(&(lift.state(), &kept));
+                }
+                Ok(sums)
+            };
+            if let Some(guess) = guessing.push_all(&mut waiting, next_digit, run)? {
+                return Ok(Some(guess));
             }
         }
     }
