@@ -1,8 +1,10 @@
 //! A square matrix of any entries as floats near 1, for the floating-point bounds on its determinant.
 
+use crate::context::parallel;
 use crate::ffi::IntMatrix;
 use crate::matrix::{Grid, digits, power_of_two};
 use crate::simd::Entry;
+use crate::tuning::kernels::FILLED_ENTRY;
 
 /// Entries below 2 to this power are flushed to zero, so that no input of a product is subnormal.
 pub(super) const TINY: i64 = -700;
@@ -21,7 +23,7 @@ impl<'a> Equilibration<'a> {
         if n >= 1 << 20 {
             return None;
         }
-        let row_bits: Vec<i64> = (0..n).map(|i| a.view().block(i..=i, ..).max_bits() as i64).collect();
+        let row_bits: Vec<i64> = parallel::map(FILLED_ENTRY * (n * n) as f64, 0..n, |i| a.view().block(i..=i, ..).max_bits() as i64);
         let mut col_bits = vec![None; n];
         // The columns that have not yet met the longest entry of a row.
         let mut open: Vec<usize> = (0..n).collect();

@@ -6,7 +6,8 @@ use std::sync::{Mutex, PoisonError};
 
 use super::sharing::{run_all, run_both, with_flag};
 use crate::error::Result;
-use crate::tuning::{PARALLEL_GRAIN, PIECES_A_THREAD};
+use crate::ffi::{prefer_huge_pages, with_pages};
+use crate::tuning::{PAGED_BYTES_A_THREAD, PARALLEL_GRAIN, PIECES_A_THREAD};
 
 thread_local! {
     /// Whether this thread is inside [`alone`].
@@ -32,6 +33,15 @@ pub(crate) fn pieces(work: f64, least: f64) -> usize {
     match width(work) {
         1 => 1,
         threads => threads * ((work / least) as usize / threads).clamp(1, PIECES_A_THREAD),
+    }
+}
+
+/// A fresh buffer, made ready to be filled whole. The threads share the work of finding pages for a large one.
+#[inline]
+pub(crate) fn to_fill<T>(buffer: Vec<T>) -> Vec<T> {
+    match buffer.capacity() * size_of::<T>() / PAGED_BYTES_A_THREAD {
+        shares @ 2.. if width(f64::INFINITY) > 1 => with_pages(buffer, width(f64::INFINITY).min(shares)),
+        _ => prefer_huge_pages(buffer),
     }
 }
 

@@ -27,6 +27,6 @@ pub use int_matrix::IntMatrix;
 pub use integer::Integer;
 pub(crate) use long::Divisor;
 pub(crate) use number_theory::is_prime;
-pub(crate) use pages::prefer_huge_pages;
+pub(crate) use pages::{prefer_huge_pages, with_pages};
 pub(crate) use spelling::{ASCII_ZEROS, digits_of};
 pub(crate) use view::{View, ViewMut};

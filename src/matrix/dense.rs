@@ -6,9 +6,11 @@ use std::ops::{Add, Index, IndexMut, Mul, Neg, Sub};
 
 use super::digits::small_bits;
 use super::grid::{filled_rows, transpose_into};
-use crate::context::memory;
+use crate::context::{memory, parallel};
 use crate::error::{Error, Result};
-use crate::ffi::{IntMatrix, Integer, View, prefer_huge_pages};
+use crate::ffi::{IntMatrix, Integer, View, ViewMut};
+use crate::tuning::LEAST_TILE;
+use crate::tuning::kernels::FILLED_ENTRY;
 
 /// The most rows or columns of any matrix: BLAS takes 32-bit sizes.
 pub(crate) const MAX_DIMENSION: usize = i32::MAX as usize;
@@ -43,7 +45,7 @@ impl IntMatrix {
         let mut entries = Vec::new();
         let refused = |_| Error::TooLarge(format!("no memory is left for a {rows}×{cols} matrix"));
         entries.try_reserve_exact(rows * cols).map_err(refused)?;
-        let mut entries = prefer_huge_pages(entries);
+        let mut entries = parallel::to_fill(entries);
         for i in filled_rows(rows, cols) {
             entries.extend((0..cols).map(|j| entry(i, j).into()));
         }
@@ -86,7 +88,7 @@ impl IntMatrix {
 
     /// As [`Self::from_fn`], for a size that the caller has already reserved.
     pub(crate) fn build(rows: usize, cols: usize, mut entry: impl FnMut(usize, usize) -> Integer) -> Self {
-        let mut entries = prefer_huge_pages(Vec::with_capacity(rows * cols));
+        let mut entries = parallel::to_fill(Vec::with_capacity(rows * cols));
         for i in filled_rows(rows, cols) {
             entries.extend((0..cols).map(|j| entry(i, j)));
         }
@@ -104,7 +106,7 @@ impl IntMatrix {
     }
 
     pub(crate) fn from_view(view: View<'_, Integer>) -> Self {
-        let mut entries = prefer_huge_pages(Vec::with_capacity(view.rows() * view.cols()));
+        let mut entries = parallel::to_fill(Vec::with_capacity(view.rows() * view.cols()));
         view.filled_rows().for_each(|row| entries.extend_from_slice(row));
         Self::from_storage(view.rows(), view.cols(), entries)
     }
@@ -132,9 +134,16 @@ impl IntMatrix {
     /// The transpose.
     #[must_use]
     pub fn transpose(&self) -> Self {
-        let mut out = Self::zeroed(self.cols(), self.rows());
-        transpose_into(self.view(), out.view_mut());
-        out
+        let (rows, cols) = self.shape();
+        let mut entries = Integer::zeros(rows * cols);
+        let work = FILLED_ENTRY * entries.len() as f64;
+        let band = cols.div_ceil(parallel::pieces(work, LEAST_TILE));
+        let bands = entries.chunks_mut((band * rows).max(1)).enumerate();
+        parallel::for_each(work, bands, |(place, entries)| {
+            let (first, count) = (place * band, entries.len() / rows);
+            transpose_into(self.view().block(.., first..first + count), ViewMut::new(entries, count, rows));
+        });
+        Self::from_storage(cols, rows, entries)
     }
 
     /// The transpose, without copying any big entry.
@@ -203,7 +212,7 @@ impl IntMatrix {
     /// `self` with the columns of `right` after it.
     pub(crate) fn beside(&self, right: &Self) -> Self {
         let cols = self.cols() + right.cols();
-        let mut entries = prefer_huge_pages(Vec::with_capacity(self.rows() * cols));
+        let mut entries = parallel::to_fill(Vec::with_capacity(self.rows() * cols));
         filled_rows(self.rows(), cols)
             .flat_map(|i| [self.row(i), right.row(i)])
             .for_each(|part| entries.extend_from_slice(part));

@@ -5,6 +5,7 @@ use std::ops::{Index, IndexMut, Range};
 use crate::context::parallel;
 use crate::ffi::{View, ViewMut, prefer_huge_pages};
 use crate::simd::{Entry, convert};
+use crate::tuning::LEAST_TILE;
 use crate::tuning::kernels::FILLED_ENTRY;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -21,7 +22,7 @@ impl<T> Grid<T> {
     }
 
     pub(crate) fn from_fn(rows: usize, cols: usize, mut entry: impl FnMut(usize, usize) -> T) -> Self {
-        let mut data = prefer_huge_pages(Vec::with_capacity(rows * cols));
+        let mut data = parallel::to_fill(Vec::with_capacity(rows * cols));
         for i in filled_rows(rows, cols) {
             data.extend((0..cols).map(|j| entry(i, j)));
         }
@@ -31,7 +32,7 @@ impl<T> Grid<T> {
     /// The image of each element of a view.
     #[inline(always)]
     pub(crate) fn mapped<S>(view: View<'_, S>, mut f: impl FnMut(&S) -> T) -> Self {
-        let mut data = prefer_huge_pages(Vec::with_capacity(view.rows() * view.cols()));
+        let mut data = parallel::to_fill(Vec::with_capacity(view.rows() * view.cols()));
         for row in view.filled_rows() {
             data.extend(row.iter().map(&mut f));
         }
@@ -90,7 +91,7 @@ impl<T: Entry> Grid<T> {
     pub(crate) fn from_rows(rows: usize, cols: usize, fill: impl Fn(usize, &mut [f64]) + Sync + Send) -> Self {
         let mut out = Self::zeros(rows, cols);
         let work = FILLED_ENTRY * out.data.len() as f64;
-        let (cols, band) = (cols.max(1), rows.div_ceil(parallel::width(work)).max(1));
+        let (cols, band) = (cols.max(1), rows.div_ceil(parallel::pieces(work, LEAST_TILE)).max(1));
         parallel::for_each(work, out.data.chunks_mut(band * cols).enumerate(), |(part, data)| {
             let mut floats = Vec::new();
             for (row, i) in data.chunks_exact_mut(cols).zip(part * band..) {
@@ -118,12 +119,17 @@ impl<T: Clone + Default> Grid<T> {
         Self { rows, cols, data: prefer_huge_pages(vec![T::default(); rows * cols]) }
     }
 
+    /// The same, if one thread is about to write all over it.
+    pub(crate) fn zeros_to_fill(rows: usize, cols: usize) -> Self {
+        Self { rows, cols, data: parallel::to_fill(vec![T::default(); rows * cols]) }
+    }
+
     pub(crate) fn copied(view: View<'_, T>) -> Self {
         Self::mapped(view, T::clone)
     }
 
     pub(crate) fn transposed(view: View<'_, T>) -> Self {
-        let mut out = Self::zeros(view.cols(), view.rows());
+        let mut out = Self::zeros_to_fill(view.cols(), view.rows());
         transpose_into(view, out.view_mut());
         out
     }

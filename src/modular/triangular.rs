@@ -123,7 +123,7 @@ pub(crate) fn strips(n: usize) -> impl Iterator<Item = Range<usize>> + Clone {
 }
 
 fn identity<R: Arithmetic>(ring: &R, n: usize) -> Grid<R::Element> {
-    let mut identity = Grid::zeros(n, n);
+    let mut identity = Grid::zeros_to_fill(n, n);
     (0..n).for_each(|i| identity[(i, i)] = ring.element(&Integer::ONE));
     identity
 }

@@ -8,12 +8,13 @@
 use std::collections::VecDeque;
 
 use super::reduction::{Pause, Reduction, Sink};
-use crate::context::Run;
+use crate::context::{Run, parallel};
 use crate::error::Result;
 use crate::ffi::Integer;
 use crate::matrix::lists::{Accumulator, Row, row_bytes};
 use crate::matrix::{SparseMatrix, UpperBound};
 use crate::tasks::fields;
+use crate::tuning::SWEPT_TOGETHER;
 use crate::tuning::sparse::sweep_entry_cost;
 
 pub(super) struct Sweep {
@@ -76,20 +77,17 @@ impl Front {
     pub(super) fn advance(&mut self, sink: &mut Sink<'_>, pause: Pause<'_>) -> Result<Option<SparseMatrix>> {
         let (a, run) = (&sink.block.matrix, sink.run);
         let _step = run.step("sweep");
-        let sum = &mut Accumulator::new(a.cols());
+        let sums = &mut Vec::new();
         while self.rest.len() < a.rows() {
             if self.done < self.pivots.len() {
-                self.take_pivot(sum, sink)?;
+                let pivots = self.independent_pivots(a);
+                let rows: Vec<_> = pivots.iter().map(|&(row, col)| (row as usize, Some(col))).collect();
+                for multiples in self.substituted(a, &rows, sums) {
+                    self.take_pivot(multiples, sink)?;
+                }
                 run.progress(self.done, self.pivots.len())?;
             } else {
-                let row = self.rest.len();
-                let entries = if self.has_pivot[row] {
-                    Row::new()
-                } else {
-                    self.substituted(a.row_entries(row), &Integer::ONE, sum)
-                };
-                self.bytes += row_bytes(&entries);
-                self.rest.push(entries);
+                self.take_rest(a, sums);
                 run.checkpoint()?;
             }
             run.reserve(self.bytes)?;
@@ -100,12 +98,21 @@ impl Front {
         Ok(Some(SparseMatrix::from_lists(a.cols(), std::mem::take(&mut self.rest))))
     }
 
+    /// The next pivots, for as long as no row has an entry in the column of another.
+    fn independent_pivots(&self, a: &SparseMatrix) -> &[(u32, u32)] {
+        let next = &self.pivots[self.done..];
+        let is_free = |&k: &usize| {
+            let columns = a.row(next[k].0 as usize).0;
+            next[..k].iter().all(|(_, col)| columns.binary_search(col).is_err())
+        };
+        &next[..(0..next.len().min(SWEPT_TOGETHER)).take_while(is_free).count()]
+    }
+
     /// A pivot's row has no entry in a later pivot's column, so the pivots' columns never change: each pivot is still the
     /// unit that it was, and the multiples of its row are entries of the input.
-    fn take_pivot(&mut self, sum: &mut Accumulator, sink: &mut Sink<'_>) -> Result<()> {
+    fn take_pivot(&mut self, multiples: Row, sink: &mut Sink<'_>) -> Result<()> {
         let (a, (row, col)) = (&sink.block.matrix, self.pivots[self.done]);
         let pivot = a.get(row as usize, col as usize).cloned().unwrap_or_default();
-        let multiples = self.substituted(a.row_entries(row as usize).filter(|entry| entry.0 != col), &pivot, sum);
         let others = self.transpose.row_entries(col as usize).filter(|entry| entry.0 != row);
         sink.row_step(row, || others.map(|(other, x)| (other, x * &pivot)).collect())?;
         sink.column_step(col, || multiples.clone())?;
@@ -113,26 +120,47 @@ impl Front {
         self.has_pivot[row as usize] = true;
         self.bytes += row_bytes(&multiples);
         self.solved[col as usize] = Some(multiples);
-        self.release(col);
+        a.row(row as usize).0.iter().for_each(|&col| self.release(col));
         self.done += 1;
         Ok(())
     }
 
-    /// `sign` times a row, less the multiples of the pivots' rows that clear their columns.
-    fn substituted<'a>(
-        &mut self,
-        entries: impl Iterator<Item = (u32, &'a Integer)>,
-        sign: &Integer,
-        sum: &mut Accumulator,
-    ) -> Row {
-        for (col, x) in entries {
-            match &self.solved[col as usize] {
-                Some(rest) => sum.subtract(&(x * sign), rest),
-                None => sum.at(col).add_mul(x, sign),
-            }
-            self.release(col);
+    /// Finds the next few rows of the result.
+    fn take_rest(&mut self, a: &SparseMatrix, sums: &mut Vec<Accumulator>) {
+        let open = (self.rest.len()..a.rows()).filter(|&row| !self.has_pivot[row]);
+        let rows: Vec<_> = open.take(SWEPT_TOGETHER).map(|row| (row, None)).collect();
+        for (entries, &(row, _)) in self.substituted(a, &rows, sums).into_iter().zip(&rows) {
+            self.bytes += row_bytes(&entries);
+            self.rest.resize(row, Row::new());
+            self.rest.push(entries);
+            a.row(row).0.iter().for_each(|&col| self.release(col));
         }
-        sum.take_row()
+        if rows.is_empty() {
+            self.rest.resize(a.rows(), Row::new());
+        }
+    }
+
+    /// These rows, each less the multiples of the pivots' rows that clear their columns. One that names the column of its own
+    /// pivot loses that entry, and is divided by it. `sums` has room for each thread.
+    fn substituted(&self, a: &SparseMatrix, rows: &[(usize, Option<u32>)], sums: &mut Vec<Accumulator>) -> Vec<Row> {
+        let solved = |&(row, _): &(usize, _)| a.row(row).0.iter().filter_map(|&col| self.solved[col as usize].as_ref());
+        let cost = |rest: &Row| rest.first().map_or(0.0, |(_, x)| rest.len() as f64 * sweep_entry_cost(x.bits()));
+        let work = rows.iter().flat_map(solved).map(cost).sum();
+        let threads = parallel::width(work).min(rows.len()).max(1);
+        sums.resize_with(sums.len().max(threads), || Accumulator::new(a.cols()));
+        let substitute = |&(row, own): &(usize, Option<u32>), sum: &mut Accumulator| {
+            let sign = own.and_then(|col| a.get(row, col as usize)).cloned().unwrap_or(Integer::ONE);
+            for (col, x) in a.row_entries(row).filter(|entry| Some(entry.0) != own) {
+                match &self.solved[col as usize] {
+                    Some(rest) => sum.subtract(&(x * &sign), rest),
+                    None => sum.at(col).add_mul(x, &sign),
+                }
+            }
+            sum.take_row()
+        };
+        let parts = rows.chunks(rows.len().div_ceil(threads).max(1)).zip(sums);
+        let parts = parallel::map(work, parts, |(rows, sum)| Vec::from_iter(rows.iter().map(|row| substitute(row, sum))));
+        parts.into_iter().flatten().collect()
     }
 
     fn release(&mut self, col: u32) {

@@ -13,3 +13,9 @@ pub(crate) const LEAST_TILE: f64 = 2e6;
 
 /// The most digits by which a lifting runs ahead of the lattice that takes them in.
 pub(crate) const LEAD_STEPS: usize = 256;
+
+/// Finding pages for this many bytes takes ten times as long as starting a thread.
+pub(crate) const PAGED_BYTES_A_THREAD: usize = 8 << 20;
+
+/// The most rows that a sweep shares out at a time.
+pub(crate) const SWEPT_TOGETHER: usize = 32;

@@ -1,11 +1,11 @@
-//! Turning lines into text on several threads, and writing them in order.
+//! Turning lines into text on several threads, and writing them in order meanwhile.
 
 use std::io::Write;
 
-use crate::context::{Run, parallel};
+use crate::context::{Run, parallel, pool};
 use crate::error::Result;
 use crate::ffi::{ASCII_ZEROS, digits_of};
-use crate::tuning::DIGIT_COST;
+use crate::tuning::{DIGIT_COST, POOL_MIN_WORDS};
 use crate::{Integer, Options};
 
 /// The words of entries that one thread takes at a time, and the number of such pieces held at once.
@@ -35,14 +35,17 @@ impl Lines<'_> {
         let piece = (PIECE_WORDS / words_each).max(1);
         // Long lines go fewer at a time, to keep the text small and cancelling prompt.
         let shared_pieces = (BATCH_PIECES * 8 * PIECE_WORDS / (piece * words_each)).clamp(2, BATCH_PIECES);
-        let mut texts = vec![Vec::new(); if self.options.threads == 1 { 1 } else { shared_pieces }];
+        let threads = if self.words < POOL_MIN_WORDS { 1 } else { self.options.threads };
+        let in_pool = self.options.clone().threads(usize::from(threads == 1));
+        let mut texts = vec![Vec::new(); if threads == 1 { 1 } else { shared_pieces }];
+        let mut finished = texts.clone();
         let batch = piece * texts.len();
         self.out.write_all(head.as_bytes())?;
         for start in (0..count).step_by(batch) {
             run.progress(start, count)?;
             let end = count.min(start + batch);
             let words = (end - start) * words_each;
-            Run::execute(self.options, words, |_| {
+            let mut spell = |_: &Run<'_>| {
                 let pieces = (start..end).step_by(piece).zip(&mut texts);
                 parallel::for_each(DIGIT_COST * words as f64, pieces, |(first, kept)| {
                     // The threads would contend for the lengths of neighbouring texts.
@@ -52,13 +55,22 @@ impl Lines<'_> {
                     *kept = text;
                 });
                 Ok(())
-            })?;
-            for text in &mut texts {
-                self.out.write_all(text)?;
-                text.clear();
-            }
+            };
+            let mut spell_in_pool = || Run::execute(&in_pool, words, &mut spell).map(drop);
+            pool::enter_beside(threads, &mut spell_in_pool, || self.send(&mut finished))?;
+            std::mem::swap(&mut texts, &mut finished);
         }
+        self.send(&mut finished)?;
         Ok(self.out.write_all(tail.as_bytes())?)
+    }
+
+    /// Writes these texts, and empties them.
+    fn send(&mut self, texts: &mut [Vec<u8>]) -> Result<()> {
+        for text in texts {
+            self.out.write_all(text)?;
+            text.clear();
+        }
+        Ok(())
     }
 }
 

@@ -30,7 +30,7 @@ pub(crate) trait Entries: Clone + Encode + Sync {
 
     fn image<R: Arithmetic>(&self, ring: &R) -> Grid<R::Element> {
         let (rows, cols) = self.shape();
-        let mut image = Grid::zeros(rows, cols);
+        let mut image = Grid::zeros_to_fill(rows, cols);
         for (i, row) in image.view_mut().into_rows().enumerate() {
             self.stored(i).for_each(|(j, x)| row[j] = ring.element(x));
         }
