@@ -4,11 +4,12 @@
 //! finds a short denominator early, and any at the bounds. Beside it a lattice may take those of all sides, and end sooner.
 
 use std::iter::Peekable;
+use std::mem::take;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::layout::Shape;
 use super::lifting::{Bounds, Guess, MARGIN_BITS, PLAIN, PROBES, attempts};
-use super::radix::{Base, Expansion};
+use super::radix::{Base, Digits, Expansion, joined};
 use super::relations::{Finding, Relations};
 use crate::context::{Run, parallel};
 use crate::error::{Error, Result};
@@ -19,13 +20,11 @@ use crate::tuning::lifting::{BLOCK_SHARE, LEAST_BLOCK_BITS, lattice_cost};
 
 pub(super) struct Guessing<'a> {
     base: &'a Base,
-    /// The factors of the base.
-    primes: &'a [FloatRing],
     bounds: Bounds,
     /// At most the precision so far.
     bits: f64,
-    /// The first right-hand side's combinations, of which there are `count`.
-    probes: Expansion<'a>,
+    /// From each lifting, the first right-hand side's combinations, of which there are `count`.
+    probes: Vec<Expansion<'a>>,
     count: usize,
     attempts: Peekable<std::vec::IntoIter<u64>>,
     lattice: Option<Lattice<'a>>,
@@ -37,18 +36,19 @@ struct Lattice<'a> {
     sides: &'a IntMatrix,
     /// The right-hand sides whose denominator is wanted.
     wanted: usize,
-    /// The digits that it has not seen, and their primes.
-    block: Expansion<'a>,
-    primes: Vec<FloatRing>,
-    /// The precision at which it sees them.
+    /// From each lifting, the digits that it has not seen, and their primes.
+    blocks: Vec<(Expansion<'a>, Vec<FloatRing>)>,
+    /// The precision that it has seen, and that at which it sees more.
+    seen: f64,
     due: f64,
 }
 
 impl<'a> Guessing<'a> {
-    /// It takes a lattice unless the shape is that of plain reconstruction.
+    /// For the digits of this many liftings, whose bases are coprime. It takes a lattice unless the shape is that of plain
+    /// reconstruction.
     pub(super) fn new(
         base: &'a Base,
-        primes: &'a [FloatRing],
+        liftings: usize,
         sides: &'a IntMatrix,
         probes: usize,
         wanted: usize,
@@ -57,16 +57,32 @@ impl<'a> Guessing<'a> {
         let shape = Shape { sides: sides.rows(), probes };
         let count = shape.probes.min(PROBES);
         let lattice = (shape != PLAIN).then(|| Lattice {
-            relations: Relations::new(shape.sides, shape.probes),
+            relations: Relations::new(shape.sides, shape.probes, liftings),
             shape,
             sides,
             wanted,
-            block: Expansion::new(base, shape.sides * shape.probes),
-            primes: Vec::new(),
+            blocks: (0..liftings).map(|_| (Expansion::new(base, shape.sides * shape.probes), Vec::new())).collect(),
+            seen: 0.0,
             due: LEAST_BLOCK_BITS.max(bounds.least_precision as f64),
         });
         let attempts = attempts(bounds.least_precision, bounds.proving_precision()).peekable();
-        Self { base, primes, bounds, bits: 0.0, probes: Expansion::new(base, count), count, attempts, lattice }
+        let probes = (0..liftings).map(|_| Expansion::new(base, count)).collect();
+        Self { base, bounds, bits: 0.0, probes, count, attempts, lattice }
+    }
+
+    /// About the precision that a denominator as long as the bound needs.
+    fn end(&self) -> f64 {
+        self.lattice.as_ref().map_or(self.bounds.proving_precision() as f64, |lattice| lattice.end(self.bounds).max(lattice.due))
+    }
+
+    /// About how many more bits that is.
+    pub(super) fn missing_bits(&self) -> f64 {
+        (self.end() - self.bits).max(LEAST_BLOCK_BITS)
+    }
+
+    /// The length of a block of digits at this precision.
+    pub(super) fn block_bits(&self) -> f64 {
+        BLOCK_SHARE * self.bits
     }
 
     /// Whether any right-hand side but the first is still of use.
@@ -74,18 +90,19 @@ impl<'a> Guessing<'a> {
         self.lattice.is_some()
     }
 
-    /// Pushes the waiting digits. Unless they give a guess, it replaces them by one or more from `next`. A lattice takes in a
+    /// Takes the waiting digits of the only lifting. Unless they give a guess, it replaces them by one or more from `next`. A lattice takes in a
     /// block mostly on one thread, so the others go on lifting meanwhile.
     pub(super) fn push_all(
         &mut self,
-        waiting: &mut Vec<Vec<Integer>>,
-        mut next: impl FnMut() -> Result<Vec<Integer>> + Send,
+        waiting: &mut Vec<Digits>,
+        mut next: impl FnMut() -> Result<Digits> + Send,
         run: &Run<'_>,
     ) -> Result<Option<Guess>> {
-        let (batch, is_over) = (std::mem::take(waiting), AtomicBool::new(false));
+        let (batch, is_over) = (take(waiting), AtomicBool::new(false));
         let work = self.block_cost(batch.len());
         let push = || {
-            let guess = batch.into_iter().find_map(|digits| self.push(digits, run).transpose()).transpose();
+            let push = |digits| self.add(0, digits, run).and_then(|()| self.examine(false, run)).transpose();
+            let guess = batch.into_iter().find_map(push).transpose();
             is_over.store(true, Relaxed);
             guess
         };
@@ -114,18 +131,29 @@ impl<'a> Guessing<'a> {
         self.lattice.as_ref().filter(|lattice| lattice.due <= bits && bits < lattice.end(self.bounds)).map_or(0.0, cost)
     }
 
-    /// Takes the next digit of each combination, a right-hand side after another. It returns a guess or fails by the time
-    /// that the precision reaches the bounds.
-    fn push(&mut self, digits: Vec<Integer>, run: &Run<'_>) -> Result<Option<Guess>> {
-        self.bits += self.base.value.log2() - 1e-6;
-        self.probes.push(digits[..self.count].to_vec(), run)?;
-        let expected =
-            self.lattice.as_ref().map_or(self.bounds.proving_precision() as f64, |lattice| lattice.end(self.bounds));
-        run.progress(self.bits as usize, expected as usize)?;
-        if let Some(guess) = self.one_by_one(run)? {
-            return Ok(Some(guess));
+    /// Takes the next digits of each combination from one lifting, a right-hand side after another.
+    pub(super) fn add(&mut self, lifting: usize, digits: Digits, run: &Run<'_>) -> Result<()> {
+        self.bits += digits.primes.iter().map(|prime| f64::from(prime.word()).log2()).sum::<f64>() - 1e-6;
+        let first = Digits { values: digits.values[..self.count].to_vec(), primes: digits.primes.clone() };
+        self.probes[lifting].push_digits(first, run)?;
+        // The digits may come from a checkpoint whose own lattice had given up by then.
+        self.lattice.take_if(|lattice| digits.values.len() < lattice.shape.sides * lattice.shape.probes);
+        if let Some(lattice) = &mut self.lattice {
+            let (block, primes) = &mut lattice.blocks[lifting];
+            primes.extend(&digits.primes);
+            block.push_digits(digits, run)?;
         }
-        self.simultaneously(digits, run)
+        Ok(())
+    }
+
+    /// Returns a guess, or fails, by the time that the precision reaches the bounds. If it `is_free`, the lattice takes a block
+    /// that is not yet due.
+    pub(super) fn examine(&mut self, is_free: bool, run: &Run<'_>) -> Result<Option<Guess>> {
+        run.progress(self.bits as usize, self.end() as usize)?;
+        match self.one_by_one(run)? {
+            None => self.simultaneously(is_free, run),
+            guess => Ok(guess),
+        }
     }
 
     fn one_by_one(&mut self, run: &Run<'_>) -> Result<Option<Guess>> {
@@ -133,25 +161,26 @@ impl<'a> Guessing<'a> {
         if reached == 0 {
             return Ok(None);
         }
-        let (values, modulus) = self.probes.values(run)?;
-        match reconstruct(values, modulus, self.bounds) {
+        let (values, modulus) = joined(&mut self.probes, run)?;
+        match reconstruct(&values, &modulus, self.bounds) {
             None if self.attempts.peek().is_none() => Err(Error::internal("no fraction within Hadamard's bound")),
             guess => Ok(guess),
         }
     }
 
-    fn simultaneously(&mut self, digits: Vec<Integer>, run: &Run<'_>) -> Result<Option<Guess>> {
-        // The digits may come from a checkpoint whose own lattice had given up by then.
-        self.lattice.take_if(|lattice| digits.len() < lattice.shape.sides * lattice.shape.probes);
+    fn simultaneously(&mut self, is_free: bool, run: &Run<'_>) -> Result<Option<Guess>> {
         let Some(lattice) = &mut self.lattice else { return Ok(None) };
-        let empty = || Expansion::new(self.base, lattice.shape.sides * lattice.shape.probes);
-        lattice.block.push(digits, run)?;
-        lattice.primes.extend(self.primes);
-        if self.bits < lattice.due {
+        let least = (lattice.seen + LEAST_BLOCK_BITS).max(self.bounds.least_precision as f64);
+        if self.bits < if is_free { least.min(lattice.due) } else { lattice.due } {
             return Ok(None);
         }
-        let mut block = std::mem::replace(&mut lattice.block, empty());
-        lattice.relations.push(&block.values(run)?.0, &std::mem::take(&mut lattice.primes), run)?;
+        let mut blocks = Vec::new();
+        for (block, primes) in &mut lattice.blocks {
+            blocks.push(Digits { values: take(&mut block.values(run)?.0), primes: take(primes) });
+            *block = Expansion::new(self.base, lattice.shape.sides * lattice.shape.probes);
+        }
+        lattice.relations.push(&blocks, run)?;
+        lattice.seen = self.bits;
         match lattice.relations.finding(lattice.sides, lattice.wanted, self.bounds, run)? {
             Finding::Found(guess) => return Ok(Some(guess)),
             Finding::Degenerate => self.lattice = None,

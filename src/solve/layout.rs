@@ -2,7 +2,7 @@
 
 use crate::context::Run;
 use crate::matrix::Norms;
-use crate::modular::Primes;
+use crate::modular::{FloatRing, Primes};
 use crate::simd::Level;
 use crate::tuning::big_product;
 use crate::tuning::lifting::{
@@ -10,7 +10,7 @@ use crate::tuning::lifting::{
     RESIDUE_ENTRY, SETUP, SHAPES, TYPICAL_SHARE, inverse_cost, lattice_cost, stream_cost,
 };
 use crate::tuning::projection::assembly_cost;
-use crate::tuning::tasks::{EXCHANGE, EXCHANGED_MESSAGES, EXCHANGED_RESIDUE, SPREAD_SLOWDOWN};
+use crate::tuning::tasks::{JOINING_PRODUCTS, LATTICE_GROWTH, LATTICE_TAIL, POSTED_WORD};
 
 /// How `A` is held for the residual.
 #[derive(Clone, Copy)]
@@ -42,13 +42,8 @@ pub(super) struct Layout {
     /// The bytes in an entry of the packed `A`.
     entry_bytes: f64,
     long_entries: usize,
-    /// The number of ranks between which the primes of both bases are dealt.
+    /// The number of ranks that each lift with such bases.
     pub(super) ranks: usize,
-}
-
-/// The memory for this many inverses and images of order `n`, and their making.
-pub(super) fn matrix_bytes(n: usize, count: usize) -> f64 {
-    (n * n) as f64 * (32.0 + 4.0 * count as f64)
 }
 
 /// The time to set up two bases, with this many primes in the second.
@@ -59,6 +54,11 @@ fn bases_cost(second: f64) -> f64 {
 impl Layout {
     /// The cheapest layout for a typical use, with long primes only unless `may_be_short`.
     pub(super) fn best(n: usize, norms: &Norms, storage: Storage, may_be_short: bool) -> Self {
+        Self::best_on(1, n, norms, storage, may_be_short)
+    }
+
+    /// The same when this many ranks lift.
+    pub(super) fn best_on(ranks: usize, n: usize, norms: &Norms, storage: Storage, may_be_short: bool) -> Self {
         let entry_bits = norms.row_sum_bits as f64 - (n as f64).log2();
         let long = Self {
             n,
@@ -66,7 +66,7 @@ impl Layout {
             is_short: false,
             first: 1,
             second: 0,
-            ranks: 1,
+            ranks,
             entry_bytes: if entry_bits <= 8.0 {
                 1.0
             } else if entry_bits <= 16.0 {
@@ -83,25 +83,30 @@ impl Layout {
     }
 
     fn has_its_primes(&self) -> bool {
-        !self.is_short || Level::best() != Level::Portable && self.first + self.second <= Primes::SHORT_COUNT
+        !self.is_short || Level::best() != Level::Portable && self.ranks * self.first + self.second <= Primes::SHORT_COUNT
     }
 
-    /// The best layout on some of the ranks, if it gains on this one, which may be set up already.
-    pub(super) fn spread(&self, norms: &Norms, needs_setup: bool, run: &Run<'_>) -> Option<Self> {
+    /// The layout of a lifting whose first basis has been chosen.
+    pub(super) fn with_basis(n: usize, norms: &Norms, storage: Storage, basis: &[FloatRing]) -> Self {
+        let is_short = basis.iter().copied().all(Primes::is_short);
+        let layout = Self { is_short, first: basis.len(), ..Self::best(n, norms, storage, false) };
+        if layout.second == 0 { layout } else { Self { second: layout.second_size(norms), ..layout } }
+    }
+
+    /// The best layout on some of the ranks, if it gains on this one.
+    pub(super) fn on_ranks(&self, norms: &Norms, storage: Storage, may_be_short: bool, run: &Run<'_>) -> Option<Self> {
         let counts =
             std::iter::successors(Some(run.ranks()), |ranks| Some(ranks.div_ceil(2))).take_while(|&ranks| ranks > 1);
-        let layouts = counts.flat_map(|ranks| {
-            [false, true]
-                .map(|is_short| Self { is_short, ranks, first: ranks, long_entries: 0, ..*self }.with_bases(norms))
-        });
-        let best = layouts.filter(Self::has_its_primes).min_by(|a, b| a.typical_cost().total_cmp(&b.typical_cost()))?;
-        let saved = if needs_setup { 0.0 } else { self.setup_cost() };
-        run.is_worth_moving(self.typical_cost() - saved - SPREAD_SLOWDOWN * best.typical_cost()).then_some(best)
+        let layouts = counts.map(|ranks| Self::best_on(ranks, self.n, norms, storage, may_be_short));
+        let best = layouts.min_by(|a, b| a.typical_cost().total_cmp(&b.typical_cost()))?;
+        let posting = POSTED_WORD * (self.n * self.n) as f64 * (1.0 + norms.mean_bits / 64.0);
+        run.is_worth_moving(self.typical_cost() - best.typical_cost() - posting).then_some(best)
     }
 
-    /// The most of these primes that one rank has.
-    fn share(&self, primes: usize) -> f64 {
-        primes.div_ceil(self.ranks) as f64
+    /// The time that the other ranks save on numerators of this length.
+    pub(super) fn gain_of_ranks(&self, sides: usize, bits: f64) -> f64 {
+        let joining = (sides * self.n) as f64 * JOINING_PRODUCTS * big_product(bits / 2.0, bits / 2.0);
+        bits * (self.own_bit_cost(sides) - self.bit_cost(sides)) - joining * (self.ranks as f64).log2()
     }
 
     /// A time that the set-up of every layout takes at least, since long primes make the smallest second basis.
@@ -112,12 +117,16 @@ impl Layout {
         }
     }
 
+    fn second_size(&self, norms: &Norms) -> usize {
+        ((norms.row_sum_bits as f64 + 4.0) / self.prime_bits()).ceil() as usize
+    }
+
     fn with_bases(self, norms: &Norms) -> Self {
-        let second = ((norms.row_sum_bits as f64 + 4.0) / self.prime_bits()).ceil() as usize;
+        let second = self.second_size(norms);
         let mut best = Self { second, ..self };
         // The cost falls and then rises.
         loop {
-            let next = Self { first: (best.first + best.first.div_ceil(4)).next_multiple_of(self.ranks), ..best };
+            let next = Self { first: best.first + best.first.div_ceil(4), ..best };
             if next.first > 2 * second || next.typical_cost() >= best.typical_cost() {
                 return best;
             }
@@ -136,18 +145,23 @@ impl Layout {
 
     /// The time for the inverses and the images.
     pub(super) fn setup_cost(&self) -> f64 {
-        let (entries, first, second) = ((self.n * self.n) as f64, self.share(self.first), self.second as f64);
+        let (entries, first, second) = ((self.n * self.n) as f64, self.first as f64, self.second as f64);
         let converting =
-            entries * (first + self.share(self.second) + 1.0) * (CONVERTED_ENTRY + EXTENSION_TERM * second / 2.0);
+            entries * (first + second + 1.0) * (CONVERTED_ENTRY + EXTENSION_TERM * second / 2.0);
         let bases = if self.second == 0 { 0.0 } else { bases_cost(second) };
         SETUP + first * inverse_cost(self.n, self.is_short) + converting + bases
     }
 
     /// The time for one bit of the solutions for this many right-hand sides.
     fn bit_cost(&self, sides: usize) -> f64 {
+        self.own_bit_cost(sides) / self.ranks as f64
+    }
+
+    /// The same on one rank.
+    pub(super) fn own_bit_cost(&self, sides: usize) -> f64 {
         let (n, first, second) = (self.n as f64, self.first as f64, self.second as f64);
         let residue_bytes = if self.is_short { 2.0 } else { 4.0 };
-        let held = self.share(self.first) + self.share(self.second);
+        let held = first + second;
         let (bytes, work) = match self.second {
             0 if self.entry_bytes > 2.0 => (residue_bytes + self.entry_bytes, self.residue_work() + 4.0),
             0 => (residue_bytes + self.entry_bytes, self.residue_work() + if self.is_short { 1.0 } else { 2.0 }),
@@ -158,14 +172,7 @@ impl Layout {
             + LONG_ENTRY * self.long_entries as f64;
         let step =
             stream_cost(n * n * bytes, n * n * work * sides as f64) + sides as f64 * vector + CALL * (matrices + 2.0);
-        (step + self.exchange_cost(sides)) / (first * self.prime_bits())
-    }
-
-    /// The time of a step's two exchanges between the ranks.
-    fn exchange_cost(&self, sides: usize) -> f64 {
-        let residues = (sides * self.n * (self.first + self.second)) as f64;
-        let exchanges = 2.0 * (EXCHANGE + self.ranks as f64 * EXCHANGED_MESSAGES) + residues * EXCHANGED_RESIDUE;
-        if self.ranks > 1 { exchanges } else { 0.0 }
+        step / (first * self.prime_bits())
     }
 
     /// Whether `count` solutions with numerators of `bits` come faster from a matrix fraction with numerators of `short_bits`.
@@ -184,13 +191,8 @@ impl Layout {
 
     /// The memory for the inverses, the images and their making.
     pub(super) fn bytes(&self) -> f64 {
-        self.bytes_on(1)
-    }
-
-    /// The same on rank 0, when there are this many.
-    pub(super) fn bytes_on(&self, ranks: usize) -> f64 {
-        matrix_bytes(self.n, (self.first + self.second).div_ceil(ranks.min(self.ranks)))
-            + 24.0 * (self.second * self.second) as f64
+        let (entries, matrices) = ((self.n * self.n) as f64, (self.first + self.second) as f64);
+        entries * (32.0 + 4.0 * matrices) + 24.0 * (self.second * self.second) as f64
     }
 
     /// A product of residues, in products of 16-bit integers.
@@ -213,10 +215,16 @@ impl Layout {
 
     fn cost_by(&self, shape: Option<Shape>) -> f64 {
         let bits = self.hadamard_bits;
-        let Some(Shape { sides, probes }) = shape else {
-            return 2.0 * bits * self.bit_cost(1) + PLAIN_RECONSTRUCTION_PRODUCTS * big_product(bits, bits);
+        let (lifting, reconstruction) = match shape {
+            None => (2.0 * bits * self.bit_cost(1), PLAIN_RECONSTRUCTION_PRODUCTS * big_product(bits, bits)),
+            Some(Shape { sides, probes }) => {
+                let precision = bits / sides as f64 + bits / probes as f64;
+                (precision * self.bit_cost(sides), lattice_cost(sides, probes, bits))
+            }
         };
-        let precision = bits / sides as f64 + bits / probes as f64;
-        precision * self.bit_cost(sides) + lattice_cost(sides, probes, bits)
+        // Rank 0 reconstructs alone, but until the last digit the others lift meanwhile.
+        let ranks = self.ranks as f64;
+        let meanwhile = (1.0 - LATTICE_TAIL + LATTICE_GROWTH * (ranks - 1.0)) * reconstruction;
+        (lifting + meanwhile / ranks).max(meanwhile) + LATTICE_TAIL * reconstruction
     }
 }

@@ -65,8 +65,8 @@ pub(super) struct Facts {
     pub(super) bit_cost: f64,
     /// Its digest, if there is a checkpoint.
     pub(super) digest: Option<Digest>,
-    /// Whether a step takes all the ranks, so that no two should run at once.
-    pub(super) is_spread: bool,
+    /// Whether a lifting takes all the ranks, so that no two should run at once.
+    pub(super) is_joint: bool,
 }
 
 impl Facts {
@@ -256,7 +256,7 @@ pub(super) fn solve(
     // Batches are independent. They give each thread its own, where there are enough right-hand sides.
     let work = 0.004 * (b.rows() * b.cols() * b.cols()) as f64 * first.numerator_bits as f64;
     // But a checkpoint must find the same few right-hand sides together at any thread count.
-    let is_one_lifting = facts.is_spread || facts.digest.is_some() && !run.is_task();
+    let is_one_lifting = facts.is_joint || facts.digest.is_some() && !run.is_task();
     let work = if is_one_lifting { 0.0 } else { work };
     let threads = parallel::width(work).min(b.rows().div_ceil(2));
     let size = b.rows().div_ceil(b.rows().div_ceil(LIFTING_BATCH).next_multiple_of(threads));

@@ -19,7 +19,6 @@ mod shadow;
 mod sides;
 mod solver;
 pub(crate) mod sparse;
-mod spread;
 #[cfg(test)]
 mod tests;
 pub(crate) mod words;
@@ -27,10 +26,10 @@ pub(crate) mod words;
 pub(crate) use block_inverse::{BlockInverse, Factors};
 pub(crate) use fraction_free::FractionFree;
 pub(crate) use lifting::Guess;
+pub(crate) use padic::Stretches;
 pub(crate) use pivot_block::{Known, Nonsingular, PivotBlock, side_by_side};
 pub(crate) use sides::Sides;
 pub(crate) use solver::{Singular, Solver};
-pub(crate) use spread::Operators;
 
 pub(crate) use crate::matrix::complement;
 

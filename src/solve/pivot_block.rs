@@ -100,8 +100,7 @@ impl Nonsingular {
 
     /// The inverse modulo one prime, of a matrix that is not empty.
     pub(crate) fn inverse(&mut self, run: &Run<'_>) -> Result<BlockInverse> {
-        let (matrix, solver) = self.factored(run)?;
-        solver.padic.inverses().first().cloned().map_or_else(|| BlockInverse::modulo(matrix, solver.prime(), run), Ok)
+        Ok(self.factored(run)?.1.padic.inverses[0].clone())
     }
 
     /// The matrix, which must not be empty, with its solver.

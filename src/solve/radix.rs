@@ -3,11 +3,12 @@
 use std::sync::OnceLock;
 
 use crate::context::{Run, parallel};
-use crate::error::Result;
-use crate::ffi::{Integer, View};
+use crate::error::{Error, Result};
+use crate::ffi::{Divisor, Integer, View};
 use crate::matrix::Grid;
-use crate::modular::Table;
-use crate::tasks::Encode;
+use crate::modular::{FloatRing, Table};
+use crate::tasks::{Encode, fields};
+use crate::tuning::tasks::JOINING_PRODUCTS;
 use crate::tuning::{RADIX_BLOCK, big_product};
 
 /// The base of an expansion. If it is one prime, a block of digits is assembled by a matrix product.
@@ -25,6 +26,40 @@ impl Base {
         let powers = || std::iter::successors(Some(Integer::ONE), |power| Some(power * &self.value)).take(RADIX_BLOCK);
         self.powers.get_or_init(|| Table::new(&powers().collect::<Vec<_>>()))
     }
+}
+
+/// A run of digits of several integers.
+#[derive(Clone)]
+pub(super) struct Digits {
+    pub(super) values: Vec<Integer>,
+    /// Their base is the product of these, which may repeat.
+    pub(super) primes: Vec<FloatRing>,
+}
+
+fields!(Digits { values, primes });
+
+pub(super) fn product_of(primes: &[FloatRing]) -> Integer {
+    primes.iter().map(FloatRing::word).product()
+}
+
+/// Integers that have all these expansions, whose bases are coprime, and their modulus. Of two or more, they are centred.
+pub(super) fn joined(expansions: &mut [Expansion<'_>], run: &Run<'_>) -> Result<(Vec<Integer>, Integer)> {
+    if let [only] = expansions {
+        return only.values(run).cloned();
+    }
+    let (low, high) = expansions.split_at_mut(expansions.len() / 2);
+    let ((mut values, low), (highs, high)) = (joined(low, run)?, joined(high, run)?);
+    let inverse = if high.is_one() { Some(Integer::ZERO) } else { low.inverse_mod(&high) };
+    let inverse = inverse.ok_or_else(|| Error::internal("two liftings share a prime"))?;
+    let (divisor, modulus) = (Divisor::new(high.clone()), &low * &high);
+    let work = values.len() as f64 * JOINING_PRODUCTS * big_product(low.bits() as f64, high.bits() as f64);
+    parallel::try_for_each(work, values.iter_mut().zip(highs), |(value, wanted)| {
+        let step = divisor.remainder(&(divisor.remainder(&(wanted - &*value)) * &inverse));
+        value.add_mul(&step, &low);
+        *value = value.centred(&modulus);
+        run.checkpoint()
+    })?;
+    Ok((values, modulus))
 }
 
 /// The expansions of several integers, which grow by a digit each at a time.
@@ -56,6 +91,17 @@ impl<'b> Expansion<'b> {
 
     pub(super) fn push(&mut self, digits: Vec<Integer>, run: &Run<'_>) -> Result<()> {
         self.push_run(digits, self.base.value.clone(), run)
+    }
+
+    /// Takes digits in any base.
+    pub(super) fn push_digits(&mut self, digits: Digits, run: &Run<'_>) -> Result<()> {
+        self.push_run(digits.values, product_of(&digits.primes), run)
+    }
+
+    /// At most the precision so far.
+    pub(super) fn bits(&self) -> f64 {
+        let waiting = (self.waiting.len() / self.count.max(1)) as f64 * self.base.value.log2();
+        self.runs.iter().map(|(_, modulus)| modulus.log2()).sum::<f64>() + waiting - 1e-3
     }
 
     /// Takes residues modulo the base, when that is one prime.

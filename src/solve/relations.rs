@@ -11,6 +11,7 @@ use super::fraction_free::FractionFree;
 use super::lifting::{Bounds, Guess};
 use super::matrix_fraction::Lattice;
 use super::mending::{Mending, standard_basis};
+use super::radix::{Digits, product_of};
 use super::shadow::SPREAD_BITS;
 use crate::context::Run;
 use crate::error::Result;
@@ -27,10 +28,10 @@ const SOLVED_SIDES: usize = 2;
 pub(super) struct Relations {
     /// `k`, the number of right-hand sides.
     sides: usize,
-    /// A row is a vector `u`, and then `u·[I; X]/M`, for the digits of `X` so far and their modulus `M`.
+    /// A row is a vector `u`, and then `u·[I; X]/Mᵣ` for each lifting `r`, with its digits of `X` so far and their modulus `Mᵣ`.
     basis: IntMatrix,
     leaves: Box<dyn Mending>,
-    /// `M`.
+    /// `M`, the product of those moduli, which are coprime.
     modulus: Integer,
     /// `M` is at least 2 to this power.
     precision: f64,
@@ -46,10 +47,11 @@ pub(super) enum Finding {
 }
 
 impl Relations {
-    /// For `sides` right-hand sides and `probes` combinations of each.
-    pub(super) fn new(sides: usize, probes: usize) -> Self {
+    /// For `sides` right-hand sides and `probes` combinations of each, whose digits come from this many liftings.
+    pub(super) fn new(sides: usize, probes: usize, liftings: usize) -> Self {
         let dimension = sides + probes;
-        let basis = IntMatrix::build(dimension, dimension + sides, |i, j| u8::from(i == j % dimension).into());
+        let unit = |j: usize| j.checked_sub(dimension).map_or(j, |product| product % sides);
+        let basis = IntMatrix::build(dimension, dimension + liftings * sides, |i, j| u8::from(i == unit(j)).into());
         Self { sides, basis, leaves: standard_basis(dimension), modulus: Integer::ONE, precision: 0.0 }
     }
 
@@ -57,22 +59,38 @@ impl Relations {
         self.basis.rows()
     }
 
-    /// Takes the next digit of each fraction, a right-hand side after another, in the base that is the product of `primes`.
-    pub(super) fn push(&mut self, digits: &[Integer], primes: &[FloatRing], run: &Run<'_>) -> Result<()> {
+    /// Takes the next digits of each fraction, a right-hand side after another, from each lifting. Some may have no primes.
+    pub(super) fn push(&mut self, blocks: &[Digits], run: &Run<'_>) -> Result<()> {
         let (dimension, sides) = (self.dimension(), self.sides);
-        for row in self.basis.view_mut().into_rows() {
-            let (u, products) = row.split_at_mut(dimension);
-            for (product, digits) in products.iter_mut().zip(digits.chunks(dimension - sides)) {
-                u[sides..].iter().zip(digits).for_each(|(u, digit)| product.add_mul(u, digit));
+        let columns = |lifting: usize| dimension + lifting * sides..dimension + (lifting + 1) * sides;
+        let mut transform: Option<IntMatrix> = None;
+        let mut bases = Vec::new();
+        for (lifting, Digits { values, primes }) in blocks.iter().enumerate().filter(|(_, block)| !block.primes.is_empty()) {
+            for row in self.basis.view_mut().into_rows() {
+                let (u, products) = row.split_at_mut(columns(lifting).start);
+                for (product, digits) in products.iter_mut().zip(values.chunks(dimension - sides)) {
+                    u[sides..].iter().zip(digits).for_each(|(u, digit)| product.add_mul(u, digit));
+                }
             }
+            let base = product_of(primes);
+            let mut products = remainders(self.basis.view().block(.., columns(lifting)), &base);
+            if let Some(earlier) = &transform {
+                products = remainders(multiply_views(earlier.view(), products.view(), run)?.view(), &base);
+            }
+            let own = self.transform_for(&products, primes, run)?;
+            transform = Some(match transform {
+                Some(earlier) => multiply_views(own.view(), earlier.view(), run)?,
+                None => own,
+            });
+            bases.push((lifting, base));
         }
-        let base = product_of(primes);
-        let products = remainders(self.basis.view().block(.., dimension..), &base);
-        let transform = self.transform_for(&products, primes, run)?;
+        let Some(transform) = transform else { return Ok(()) };
         self.basis = multiply_views(transform.view(), self.basis.view(), run)?;
-        self.basis.view_mut().block(.., dimension..).into_rows().flatten().for_each(|x| x.divide_exactly(&base));
-        self.precision += base.log2() - 1e-6;
-        self.modulus *= base;
+        for (lifting, base) in bases {
+            self.basis.view_mut().block(.., columns(lifting)).into_rows().flatten().for_each(|x| x.divide_exactly(&base));
+            self.precision += base.log2() - 1e-6;
+            self.modulus *= base;
+        }
         Ok(())
     }
 
@@ -145,10 +163,6 @@ impl Relations {
     }
 }
 
-fn product_of(primes: &[FloatRing]) -> Integer {
-    primes.iter().map(FloatRing::word).product()
-}
-
 fn remainders(a: View<'_, Integer>, modulus: &Integer) -> IntMatrix {
     IntMatrix::build(a.rows(), a.cols(), |i, j| a[(i, j)].modulo(modulus))
 }
@@ -179,7 +193,7 @@ mod tests {
         primes: &[FloatRing],
     ) -> Option<(Guess, u64)> {
         let base = product_of(primes);
-        let mut relations = Relations::new(sides, numerators.len() / sides);
+        let mut relations = Relations::new(sides, numerators.len() / sides, 1);
         let bounds = Bounds { numerator: bound, denominator: bound, least_precision: 0, wants_proof: true };
         for step in 1..400 {
             let digits = numerators.iter_mut().map(|x| {
@@ -190,7 +204,7 @@ mod tests {
             let digits: Vec<Integer> = digits.collect();
             match with_run(|run| {
                 relations
-                    .push(&digits, primes, run)
+                    .push(&[Digits { values: digits, primes: primes.to_vec() }], run)
                     .and_then(|()| relations.finding(&IntMatrix::zeroed(sides, 0), sides, bounds, run))
             }) {
                 Finding::Wait(_) => {}

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Norms, RationalMatrix};
 use crate::modular::FloatRing;
-use crate::tasks::{self, Decode, Decoder, Encode, Encoder, Job};
+use crate::tasks::{self, Job, fields};
 use crate::tuning::NUMERIC_MIN_COLUMNS;
 
 /// A task is a row of `b`, and its result the numerators of that solution with a denominator.
@@ -20,7 +20,7 @@ pub(crate) struct Sides<'a> {
     pub(super) prime: FloatRing,
     pub(super) b: Cow<'a, IntMatrix>,
     pub(super) guess: Guess,
-    /// A solver that needs no other rank, if there is one.
+    /// The solver of rank 0.
     pub(super) given: Option<&'a Solver>,
     pub(super) made: OnceLock<Solver>,
 }
@@ -43,18 +43,7 @@ impl Sides<'_> {
     }
 }
 
-impl Encode for Sides<'_> {
-    fn encode(&self, out: &mut Encoder<'_>) {
-        out.put(&(&self.a, self.prime, &self.b, &self.guess));
-    }
-}
-
-impl Decode for Sides<'_> {
-    fn decode(input: &mut Decoder<'_>) -> Option<Self> {
-        let (a, prime, b, guess) = input.take()?;
-        Some(Self { a, prime, b, guess, given: None, made: OnceLock::new() })
-    }
-}
+fields!(Sides<'_> { a, prime, b, guess } and given: None, made: OnceLock::new());
 
 impl Job for Sides<'_> {
     const NAME: &'static str = "right-hand sides";

@@ -7,10 +7,9 @@ use super::block_inverse::BlockInverse;
 use super::layout::{Layout, Storage};
 use super::lifting::{self, Facts, Guess, Lifting, Purpose};
 use super::numeric::{Inverse, Numeric};
-use super::padic::{Inverses, PAdic, Split, WORD_BITS};
+use super::padic::{Helpers, Joint, PAdic, Split, WORD_BITS};
 use super::pivot_block::{Known, PivotBlock};
 use super::sides::Sides;
-use super::spread::Spread;
 use crate::context::{Run, SolveMethod};
 use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer};
@@ -26,6 +25,8 @@ const MAX_ORDER: usize = 1 << 17;
 /// It exists only for a matrix that is invertible modulo a prime, and so proved nonsingular.
 pub(crate) struct Solver {
     pub(super) padic: PAdic,
+    /// The other ranks, if they lift too.
+    helpers: Option<Helpers>,
     /// Made when first wanted, and `None` inside if the matrix is ill-conditioned.
     inverse: OnceLock<Option<Inverse>>,
     norm_bits: u64,
@@ -82,10 +83,7 @@ impl Solver {
 
     /// What serves the solver of the transpose, or of the matrix with a border.
     pub(crate) fn known(&self) -> Known {
-        match self.padic.inverses() {
-            [] => Known::Prime(self.prime),
-            inverses => Known::Inverses(inverses.to_vec()),
-        }
+        Known::Inverses(self.padic.inverses.clone())
     }
 
     /// Where short primes are faster, one is tried before the long ones, and decides between the two.
@@ -99,12 +97,13 @@ impl Solver {
         let may_be_short = search.inverses.iter().all(|inverse| Primes::is_short(inverse.ring()));
         let mut layout = Layout::best(n, norms, storage, may_be_short);
         search.inverses.truncate(layout.first);
-        let missing = layout.first - search.inverses.len();
-        if let Some(spread) = layout.spread(norms, missing > 0, run)
-            && let Some(solver) = Self::spread(a, norms, spread, run)?
-        {
-            return Ok(Ok(solver));
+        let mut helpers = None;
+        if let Some(shared) = layout.on_ranks(norms, storage, may_be_short, run) {
+            run.reserve(shared.bytes())?;
+            helpers = Some(Helpers::new(a, &shared, search.primes(&shared), run)?);
+            layout = shared;
         }
+        let missing = layout.first.saturating_sub(search.inverses.len());
         let step = run.step(if missing > 0 { "modular inverse" } else { "solver from a known inverse" });
         while search.inverses.len() < layout.first {
             run.reserve(layout.bytes())?;
@@ -120,50 +119,30 @@ impl Solver {
                 }
             }
             if search.inverses.is_empty() {
-                layout = Layout::best(n, norms, storage, false);
+                layout = Layout::best_on(layout.ranks, n, norms, storage, false);
             }
         }
         let kind = if layout.is_short { "short prime" } else { "prime" };
-        step.note(format_args!("{} {kind}{}", layout.first, if layout.first == 1 { "" } else { "s" }));
-        let inverses = Inverses::Here(std::mem::take(&mut search.inverses));
-        let prime = inverses.primes()[0];
+        let plural = if layout.first == 1 { "" } else { "s" };
+        let ranks = if layout.ranks == 1 { String::new() } else { format!(", on each of {} ranks", layout.ranks) };
+        step.note(format_args!("{} {kind}{plural}{ranks}", layout.first));
+        let inverses = std::mem::take(&mut search.inverses);
+        let prime = inverses[0].ring();
         let padic = PAdic::new((a, norms, split), layout, inverses, search.primes(&layout), run)?;
-        Ok(Ok(Self::of_lifting(padic, a, norms, prime, search.determinants, run)))
-    }
-
-    /// With the primes on several ranks. `None` if the matrix is singular modulo all of them, or if a
-    /// job has resumed on too few ranks to hold them.
-    fn spread(a: &IntMatrix, norms: &Norms, layout: Layout, run: &Run<'_>) -> Result<Option<Self>> {
-        if run.reserve(layout.bytes_on(run.crew().map_or(1, |crew| crew.ranks))).is_err() {
-            return Ok(None);
-        }
-        let step = run.step("modular inverse");
-        step.note(format_args!("{} primes, for {} ranks", layout.first, layout.ranks));
-        let mut spread = Spread::new(a, layout.ranks, run)?;
-        let mut primes = if layout.is_short { Primes::short_first() } else { Primes::descending() };
-        let rings = primes.take(layout.first)?;
-        let determinants: Vec<_> = rings.iter().copied().zip(spread.invert(a, &rings, run)?).collect();
-        let lucky: Vec<FloatRing> = determinants.iter().filter(|(_, det)| *det != 0.0).map(|&(ring, _)| ring).collect();
-        let Some(&prime) = lucky.first() else { return Ok(None) };
-        let padic = PAdic::new((a, norms, None), layout, Inverses::Spread(spread, lucky), &mut primes, run)?;
-        Ok(Some(Self::of_lifting(padic, a, norms, prime, determinants, run)))
-    }
-
-    fn of_lifting(
-        padic: PAdic,
-        a: &IntMatrix,
-        norms: &Norms,
-        prime: FloatRing,
-        determinants: Vec<(FloatRing, f64)>,
-        run: &Run<'_>,
-    ) -> Self {
         let facts = Facts {
             hadamard_bits: norms.hadamard_bits(),
-            bit_cost: padic.layout.column_bit_cost(),
+            bit_cost: layout.column_bit_cost(),
             digest: run.store().map(|_| digest(a)),
-            is_spread: padic.inverses().is_empty(),
+            is_joint: false,
         };
-        Self { padic, inverse: OnceLock::new(), norm_bits: norms.row_sum_bits, facts, prime, determinants }
+        let (norm_bits, determinants) = (norms.row_sum_bits, search.determinants);
+        Ok(Ok(Self { padic, helpers, inverse: OnceLock::new(), norm_bits, facts, prime, determinants }))
+    }
+
+    /// The lifting on all its ranks, unless it has no others or they have tasks of their own.
+    pub(super) fn joint<'a>(&'a self, a: Option<&'a IntMatrix>, run: &Run<'_>) -> Option<Joint<'a>> {
+        let helpers = self.helpers.as_ref().filter(|_| !run.is_task())?;
+        Some(Joint { own: &self.padic, helpers, a, norm_bits: self.norm_bits })
     }
 
     /// A prime modulo which the matrix is invertible.
@@ -204,7 +183,8 @@ impl Solver {
 
     /// The same with the lifting spread over the ranks. It is infinite if that gains nothing.
     pub(crate) fn spread_cost(n: usize, norms: &Norms, run: &Run<'_>) -> f64 {
-        let layout = (run.ranks() > 1).then(|| Self::likely_layout(n, norms).spread(norms, true, run)).flatten();
+        let on_ranks = || Self::likely_layout(n, norms).on_ranks(norms, Self::likely_storage(n, norms), true, run);
+        let layout = (run.ranks() > 1).then(on_ranks).flatten();
         layout.map_or(f64::INFINITY, |layout| layout.setup_cost() + layout.guessing_cost())
     }
 
@@ -226,7 +206,13 @@ impl Solver {
 
     /// A likely denominator of `A⁻¹·bᵀ`.
     pub(crate) fn guess(&self, b: &IntMatrix, run: &Run<'_>) -> Result<Guess> {
-        lifting::guess(&self.padic, b, self.facts, Purpose::Divisor, run)?.ok_or_else(stalled)
+        self.guess_for(b, Purpose::Divisor, run)
+    }
+
+    fn guess_for(&self, b: &IntMatrix, purpose: Purpose, run: &Run<'_>) -> Result<Guess> {
+        let joint = self.joint(None, run);
+        let lifting = joint.as_ref().map_or::<&dyn Lifting, _>(&self.padic, |joint| joint);
+        lifting::guess(lifting, b, self.facts, purpose, run)?.ok_or_else(stalled)
     }
 
     /// `A⁻¹·b`, where `a` is the matrix that the solver was made for.
@@ -248,9 +234,9 @@ impl Solver {
         if run.is_task() || !run.is_worth_moving(work) || b.rows() < SHARED_SIDES * run.ranks() || b.is_zero() {
             return self.solve_here(a, b, guess, run);
         }
-        let fresh = || lifting::guess(&self.padic, b, self.facts, Purpose::Numerators { least_precision: 0 }, run);
-        let guess = guess.cloned().map_or_else(|| fresh()?.ok_or_else(stalled), Ok)?;
-        let given = (!self.facts.is_spread).then_some(self);
+        let fresh = || self.guess_for(b, Purpose::Numerators { least_precision: 0 }, run);
+        let guess = guess.cloned().map_or_else(fresh, Ok)?;
+        let given = Some(self);
         Sides { a: Cow::Borrowed(a), prime: self.prime, b: Cow::Borrowed(b), guess, given, made: OnceLock::new() }
             .solve(work, run)
     }
@@ -286,6 +272,11 @@ impl Solver {
             }
         }
         let _step = run.step("p-adic lifting");
+        if let Some(joint) = self.joint(Some(a), run)
+            && let Some(solution) = lifting::solve(&joint, b, guess, Facts { is_joint: true, ..self.facts }, run)?
+        {
+            return Ok(solution);
+        }
         solve(&self.padic)?.ok_or_else(stalled)
     }
 }

@@ -1,7 +1,7 @@
 //! The other ranks, as a computation sees them. Its orders go to the one thread that may talk to them.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::mpsc::{Sender, channel};
+use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel};
 use std::sync::{Arc, Weak};
 
 use super::{Decode, Encode, Job, Store, decoded, encoded};
@@ -66,12 +66,8 @@ impl Posted {
         self.crew.ranks
     }
 
-    /// The results of a share for each of the first ranks. `own_share` does the first.
-    pub(crate) fn deal<T: Encode, D: Decode>(
-        &self,
-        shares: &[Vec<T>],
-        own_share: impl FnOnce(&[T]) -> Result<Vec<D>>,
-    ) -> Result<Vec<Vec<D>>> {
+    /// Sends each of the first ranks its share, but for rank 0.
+    pub(crate) fn start<T: Encode, D>(&self, shares: &[Vec<T>]) -> Result<Pending<D>> {
         let busy = shares.iter().enumerate().skip(1).filter(|(_, share)| !share.is_empty());
         let messages: Vec<(usize, Vec<u8>)> = busy.map(|(rank, share)| (rank, encoded(share))).collect();
         let awaited = messages.len();
@@ -80,16 +76,64 @@ impl Posted {
         self.crew.order(Order::Deal { job: self.job, shares: messages, sent, results })?;
         // A rank is often bound to one core, which the sending thread needs first.
         let _ = sending.recv();
-        let mut all: Vec<Vec<D>> = shares.iter().map(|_| Vec::new()).collect();
-        all[0] = own_share(&shares[0])?;
+        let (lengths, results) = shares.iter().map(|share| (share.len(), Vec::new())).unzip();
+        Ok(Pending { crew: Arc::clone(&self.crew), arriving, awaited, lengths, results })
+    }
+
+    /// The results of a share for each of the first ranks. `own_share` does the first.
+    pub(crate) fn deal<T: Encode, D: Decode>(
+        &self,
+        shares: &[Vec<T>],
+        own_share: impl FnOnce(&[T]) -> Result<Vec<D>>,
+    ) -> Result<Vec<Vec<D>>> {
+        let mut pending = self.start(shares)?;
+        pending.results[0] = own_share(&shares[0])?;
+        pending.wait()?;
+        Ok(pending.results)
+    }
+}
+
+/// Shares that have been sent. If this is dropped, the ranks finish them in vain.
+pub(crate) struct Pending<D> {
+    crew: Arc<Crew>,
+    arriving: Receiver<(usize, Vec<u8>)>,
+    /// The number of ranks that have not answered.
+    awaited: usize,
+    /// The number of tasks of each rank.
+    lengths: Vec<usize>,
+    results: Vec<Vec<D>>,
+}
+
+impl<D: Decode> Pending<D> {
+    /// The results of each rank, if all have come. Tests wait for them, since their work is over before any message arrives.
+    pub(crate) fn poll(&mut self, run: &Run<'_>) -> Result<Option<Vec<Vec<D>>>> {
+        if run.options.moves_all_work {
+            self.wait()?;
+        }
+        while self.awaited > 0 {
+            match self.arriving.try_recv() {
+                Ok(answer) => self.take_in(answer)?,
+                Err(TryRecvError::Empty) => return Ok(None),
+                Err(TryRecvError::Disconnected) => return Err(Error::Cancelled),
+            }
+        }
+        Ok(Some(std::mem::take(&mut self.results)))
+    }
+
+    fn wait(&mut self) -> Result<()> {
         let waiting = Arc::new(());
         self.crew.order(Order::Hurry(Arc::downgrade(&waiting)))?;
-        for _ in 0..awaited {
-            let (rank, bytes) = arriving.recv().map_err(|_| Error::Cancelled)?;
-            let results = decoded::<Vec<D>>(&bytes).filter(|results| results.len() == shares[rank].len());
-            all[rank] = results.ok_or_else(|| Error::internal("a rank's results do not match its tasks"))?;
+        while self.awaited > 0 {
+            self.take_in(self.arriving.recv().map_err(|_| Error::Cancelled)?)?;
         }
-        Ok(all)
+        Ok(())
+    }
+
+    fn take_in(&mut self, (rank, bytes): (usize, Vec<u8>)) -> Result<()> {
+        let results = decoded::<Vec<D>>(&bytes).filter(|results| results.len() == self.lengths[rank]);
+        self.results[rank] = results.ok_or_else(|| Error::internal("a rank's results do not match its tasks"))?;
+        self.awaited -= 1;
+        Ok(())
     }
 }
 

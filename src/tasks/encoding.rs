@@ -17,9 +17,9 @@ pub(crate) trait Decode: Sized {
     fn decode(input: &mut Decoder<'_>) -> Option<Self>;
 }
 
-/// Implements both traits for a struct, as these fields in this order.
+/// Implements both traits for a struct, as these fields in this order. Any others are not sent, and start as given.
 macro_rules! fields {
-    ($Type:ty { $($field:ident),* $(,)? }) => {
+    ($Type:ty { $($field:ident),* $(,)? } $(and $($other:ident: $start:expr),+)?) => {
         impl $crate::tasks::Encode for $Type {
             fn encode(&self, out: &mut $crate::tasks::Encoder<'_>) {
                 $(out.put(&self.$field);)*
@@ -28,7 +28,7 @@ macro_rules! fields {
 
         impl $crate::tasks::Decode for $Type {
             fn decode(input: &mut $crate::tasks::Decoder<'_>) -> Option<Self> {
-                Some(Self { $($field: input.take()?),* })
+                Some(Self { $($field: input.take()?,)* $($($other: $start),+)? })
             }
         }
     };

@@ -11,7 +11,7 @@ mod store;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use crew::{Crew, Order, Posted};
+pub(crate) use crew::{Crew, Order, Pending, Posted};
 pub(crate) use encoding::{Decode, Decoder, Digest, Encode, Encoder, decoded, digest, encoded, fields};
 pub(crate) use list::{Job, map};
 pub(crate) use resumable::{Keeper, if_long, is_long, resumable, stepwise};

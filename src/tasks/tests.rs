@@ -142,7 +142,8 @@ fn a_dense_elimination_goes_on_from_its_last_strip_to_the_same_factors() {
     assert!(matches!(factors(&counted(keeping(folder.path()), 3).0), Err(Error::Cancelled)));
     let (options, strips) = counted(keeping(folder.path()), usize::MAX);
     assert!(factors(&options).unwrap() == factors(&Options::new()).unwrap());
-    assert_eq!(strips.load(Relaxed), a.cols().div_ceil(SAVED_STRIP) - 2);
+    // Two strips were kept, and the checkpoint's own step reports once.
+    assert_eq!(strips.load(Relaxed) - 1, a.cols().div_ceil(SAVED_STRIP) - 2);
 }
 
 #[test]

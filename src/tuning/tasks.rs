@@ -26,14 +26,16 @@ pub(crate) const PAUSE_DIVISOR: u32 = 32;
 pub(crate) const SHORTEST_PAUSE: Duration = Duration::from_micros(100);
 pub(crate) const LONGEST_PAUSE: Duration = Duration::from_millis(5);
 
-/// Estimates for a lifting whose primes are on several ranks: the time of one exchange, and on rank 0 that of each rank's
-/// two messages and of each residue that goes out and comes back.
-pub(crate) const EXCHANGE: f64 = 3e5;
-pub(crate) const EXCHANGED_MESSAGES: f64 = 1e4;
-pub(crate) const EXCHANGED_RESIDUE: f64 = 12.0;
+/// For a lifting on several ranks: sending one word of the matrix, and joining two expansions, in products of their length.
+pub(crate) const POSTED_WORD: f64 = 10.0;
+pub(crate) const JOINING_PRODUCTS: f64 = 6.0;
 
-/// Such a lifting takes this many times its estimate, since each step waits for the slowest rank.
-pub(crate) const SPREAD_SLOWDOWN: f64 = 1.15;
+/// The share of a lattice's time that comes after the last digit, and the share that each further rank's columns add.
+pub(crate) const LATTICE_TAIL: f64 = 0.3;
+pub(crate) const LATTICE_GROWTH: f64 = 0.08;
+
+/// A rank idles for some milliseconds between two stretches of digits, so until the end it takes no more than this many.
+pub(crate) const MOST_STRETCHES: f64 = 24.0;
 
 /// Right-hand sides are dealt out once each rank gets this many. Fewer are bound by memory, and cost nearly as much.
 pub(crate) const SHARED_SIDES: usize = 12;

@@ -4,11 +4,11 @@ use super::{Images, Matrix, PAdic, Split, WORD_BITS};
 use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer, View, ViewMut};
-use crate::matrix::{Grid, tiles};
+use crate::matrix::{Grid, Packed, tiles};
 use crate::modular::{Arithmetic, FloatRing, Ring, floats};
 use crate::simd::{nearest, vectorized};
 use crate::solve::feed::{Feed, FeedState, take_digit};
-use crate::solve::radix::{Expansion, ExpansionState};
+use crate::solve::radix::{Digits, Expansion, ExpansionState};
 use crate::tasks::{Decode, Encode, Keeper};
 
 /// A lifting under way: `scale·B = A·(the digits so far) + X^steps·(residual + feed)`.
@@ -24,7 +24,7 @@ pub(super) struct Lift<'a> {
 }
 
 /// The two bases, the residual, the feed and the mixing.
-type LiftState = ((Vec<FloatRing>, Vec<FloatRing>), Grid<f64>, FeedState, Vec<Integer>);
+pub(super) type LiftState = ((Vec<FloatRing>, Vec<FloatRing>), Grid<f64>, FeedState, Vec<Integer>);
 
 impl<'a> Lift<'a> {
     pub(super) fn start(padic: &'a PAdic, b: &IntMatrix, scale: &Integer, run: &Run<'_>) -> Result<Self> {
@@ -48,11 +48,32 @@ impl<'a> Lift<'a> {
     }
 
     /// The residues of the next digit.
-    pub(super) fn step(&mut self, run: &Run<'_>) -> Result<Grid<f64>> {
+    fn step(&mut self, run: &Run<'_>) -> Result<Grid<f64>> {
         match &self.padic.matrix {
             Matrix::Words(split) => self.step_in_words(split, run),
             Matrix::Residues(images) => self.step_in_residues(images, run),
         }
+    }
+
+    /// Adds the next digit to the expansion of the solutions, and returns its residues.
+    pub(super) fn step_into(&mut self, expansion: &mut Expansion<'_>, run: &Run<'_>) -> Result<Grid<f64>> {
+        let digit = self.step(run)?;
+        match self.padic.basis.len() {
+            1 => expansion.push_words(digit.data(), run)?,
+            _ => expansion.push(self.padic.basis.integers(digit.view(), run)?, run)?,
+        }
+        Ok(digit)
+    }
+
+    /// Each row of `weights` times the next digit of each solution.
+    pub(super) fn combined_step(&mut self, weights: &Packed, run: &Run<'_>) -> Result<Digits> {
+        let values = self.padic.basis.combinations(weights, self.step(run)?.view());
+        Ok(Digits { values, primes: self.padic.basis.rings().to_vec() })
+    }
+
+    /// The number of right-hand sides.
+    pub(super) fn sides(&self) -> usize {
+        self.residual.cols() / self.padic.n
     }
 
     fn step_in_words(&mut self, a: &Split, run: &Run<'_>) -> Result<Grid<f64>> {
@@ -145,7 +166,12 @@ impl<'a> Lift<'a> {
 
     /// Takes up a saved state, and returns what was saved beside it.
     pub(super) fn restore<T: Decode>(&mut self, keeper: &Keeper<'_>) -> Option<T> {
-        let (((first, second), residual, feed, mixing), beside): (LiftState, T) = keeper.restore()?;
+        let (state, beside) = keeper.restore()?;
+        self.take_up(state).map(|()| beside)
+    }
+
+    /// Goes on from this state, unless it has other bases.
+    pub(super) fn take_up(&mut self, ((first, second), residual, feed, mixing): LiftState) -> Option<()> {
         if self.padic.bases() != (&first, &second) {
             return None;
         }
@@ -155,7 +181,7 @@ impl<'a> Lift<'a> {
         self.residual = residual;
         self.feed.restore(feed);
         self.mixing = mixing;
-        Some(beside)
+        Some(())
     }
 
     /// Lifts until it is exact, or past this many bits. It returns the integers so far, and the base to the number of steps.
@@ -175,11 +201,7 @@ impl<'a> Lift<'a> {
             digits.restore(saved);
         }
         while !self.is_exact() {
-            let digit = self.step(run)?;
-            match padic.basis.len() {
-                1 => digits.push_words(digit.data(), run)?,
-                _ => digits.push(padic.basis.integers(digit.view(), run)?, run)?,
-            }
+            let digit = self.step_into(&mut digits, run)?;
             step += 1;
             run.progress(step, steps)?;
             if step > steps && digit.data().iter().any(|&x| x != 0.0) {

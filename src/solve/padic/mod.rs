@@ -4,16 +4,20 @@
 //! is about as long as an entry of `A`. So it is exact in a float if the entries are short, and otherwise it lives in
 //! a second residue basis `Y`, where the division by `X` is a multiplication.
 
+mod helpers;
+mod joint;
 mod lift;
 
+pub(super) use self::helpers::Helpers;
+pub(crate) use self::helpers::Stretches;
+pub(super) use self::joint::Joint;
 use self::lift::Lift;
 use super::block_inverse::BlockInverse;
 use super::guessing::Guessing;
 use super::layout::{Layout, Shape, Storage};
 use super::lifting::{Bounds, Guess, Lifted, Lifting, PLAIN};
 use super::operator::Operator;
-use super::radix::Base;
-use super::spread::Spread;
+use super::radix::{Base, Digits};
 use crate::context::{Run, parallel};
 use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer, View, ViewMut};
@@ -78,7 +82,6 @@ impl Split {
 /// `A` in the second basis.
 struct Images {
     basis: Basis,
-    /// None if the lifting is spread.
     matrices: Vec<Operator>,
     /// `X⁻¹` modulo each prime.
     reciprocals: Vec<f64>,
@@ -91,28 +94,13 @@ enum Matrix {
     Residues(Box<Images>),
 }
 
-/// `A⁻¹` modulo each prime of the first basis.
-pub(super) enum Inverses {
-    Here(Vec<BlockInverse>),
-    /// On several ranks, which will hold the images in the second basis too.
-    Spread(Spread, Vec<FloatRing>),
-}
-
-impl Inverses {
-    pub(super) fn primes(&self) -> Vec<FloatRing> {
-        match self {
-            Self::Here(inverses) => inverses.iter().map(BlockInverse::ring).collect(),
-            Self::Spread(_, primes) => primes.clone(),
-        }
-    }
-}
-
 pub(super) struct PAdic {
     n: usize,
     pub(super) layout: Layout,
     basis: Basis,
     base: Base,
-    inverses: Inverses,
+    /// `A⁻¹` modulo each prime of that basis.
+    pub(super) inverses: Vec<BlockInverse>,
     matrix: Matrix,
 }
 
@@ -121,19 +109,16 @@ impl PAdic {
     pub(super) fn new(
         (a, norms, split): (&IntMatrix, &Norms, Option<Split>),
         layout: Layout,
-        mut inverses: Inverses,
+        inverses: Vec<BlockInverse>,
         primes: &mut Primes,
         run: &Run<'_>,
     ) -> Result<Self> {
-        let first = Basis::new(inverses.primes());
+        let first = Basis::new(inverses.iter().map(BlockInverse::ring).collect());
         let matrix = match split {
             Some(split) => Matrix::Words(split),
             None => {
                 let basis = Basis::new(primes.take_bits(norms.row_sum_bits as f64 + 4.0, &Integer::ONE)?);
-                let matrices = match &mut inverses {
-                    Inverses::Here(_) => Operator::modulo_each(a, basis.rings(), run)?,
-                    Inverses::Spread(spread, _) => spread.reduce(a, basis.rings(), run).map(|()| Vec::new())?,
-                };
+                let matrices = Operator::modulo_each(a, basis.rings(), run)?;
                 let reciprocals = basis.rings().iter().map(|ring| ring.inverse(&ring.element(first.modulus())));
                 let reciprocals =
                     reciprocals.collect::<Option<_>>().ok_or_else(|| Error::internal("the bases share a prime"))?;
@@ -155,27 +140,12 @@ impl PAdic {
 
     /// The digit that these residuals ask for.
     fn digit(&self, residuals: &Grid<f64>, run: &Run<'_>) -> Result<Grid<f64>> {
-        match &self.inverses {
-            Inverses::Here(inverses) => {
-                for_each_prime(self.n, residuals, run, |i, vectors, out| inverses[i].apply(vectors, out))
-            }
-            Inverses::Spread(spread, primes) => spread.apply(primes, residuals, run),
-        }
+        for_each_prime(self.n, residuals, run, |i, vectors, out| self.inverses[i].apply(vectors, out))
     }
 
     /// `A` times a digit, in the second basis.
     fn product(&self, a: &Images, digit: &Grid<f64>, run: &Run<'_>) -> Result<Grid<f64>> {
-        match &self.inverses {
-            Inverses::Here(_) => {
-                for_each_prime(self.n, digit, run, |i, vectors, out| a.matrices[i].apply(vectors, out))
-            }
-            Inverses::Spread(spread, _) => spread.apply(a.basis.rings(), digit, run),
-        }
-    }
-
-    /// Those that this process holds for itself: all, or none.
-    pub(super) fn inverses(&self) -> &[BlockInverse] {
-        if let Inverses::Here(inverses) = &self.inverses { inverses } else { &[] }
+        for_each_prime(self.n, digit, run, |i, vectors, out| a.matrices[i].apply(vectors, out))
     }
 
     /// The two bases. A saved state is of use only with the same ones.
@@ -202,20 +172,21 @@ impl Lifting for PAdic {
         keeper: &mut Keeper<'_>,
         run: &Run<'_>,
     ) -> Result<Option<Guess>> {
-        let mut guessing = Guessing::new(&self.base, self.basis.rings(), b, weights.rows(), wanted, bounds);
+        let mut guessing = Guessing::new(&self.base, 1, b, weights.rows(), wanted, bounds);
         let mut lift = Lift::start(self, b, &Integer::ONE, run)?;
         let weights = Packed::new(weights.view());
         // The digits of the combinations are few, so a checkpoint keeps those in place of the lattice.
         let mut kept: Vec<Vec<Integer>> = lift.restore(keeper).unwrap_or_default();
-        let mut waiting = kept.clone();
+        let digit = |values: &Vec<Integer>| Digits { values: values.clone(), primes: self.basis.rings().to_vec() };
+        let mut waiting = kept.iter().map(digit).collect();
         loop {
             if !guessing.is_simultaneous() {
                 lift.keep_first_side();
             }
             let next_digit = || {
-                let sums = self.basis.combinations(&weights, lift.step(run)?.view());
+                let sums = lift.combined_step(&weights, run)?;
                 if keeper.is_active() {
-                    kept.push(sums.clone());
+                    kept.push(sums.values.clone());
                     keeper.offer(&(lift.state(), &kept));
                 }
                 Ok(sums)

@@ -1,0 +1,176 @@
+//! The other ranks' part in one lifting. Each lifts the same system from primes of its own, a stretch of digits at a time.
+//!
+//! A stretch takes the state of its lifting along and brings the next one back. So rank 0 holds all that a checkpoint needs,
+//! and a rank keeps only its inverses.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use super::lift::{Lift, LiftState};
+use super::{PAdic, Split};
+use crate::context::Run;
+use crate::error::{Error, Result};
+use crate::ffi::{IntMatrix, Integer};
+use crate::matrix::{Grid, Norms, Packed};
+use crate::modular::{FloatRing, Primes};
+use crate::solve::block_inverse::BlockInverse;
+use crate::solve::layout::{Layout, Storage};
+use crate::solve::radix::{Digits, Expansion};
+use crate::tasks::{Job, Pending, Posted, decoded, encoded, fields};
+
+/// Rank 0's handle on the others.
+pub(in crate::solve) struct Helpers {
+    /// `None` if this process has resumed alone what several began.
+    posted: Option<Posted>,
+    /// The first basis of each. No two liftings share a prime of those.
+    pub(super) bases: Vec<Vec<FloatRing>>,
+}
+
+/// What is lifted: `A⁻¹·scale·b`, or `A⁻¹` times the rows of `mixing·b`.
+#[derive(Clone)]
+pub(super) struct System<'a> {
+    pub(super) b: Cow<'a, IntMatrix>,
+    pub(super) scale: Integer,
+    pub(super) mixing: Vec<Integer>,
+    /// If there are weights, only their combinations of the digits are wanted.
+    pub(super) weights: Option<Grid<f64>>,
+    /// Whether all right-hand sides but the first have been given up.
+    pub(super) is_narrowed: bool,
+}
+
+fields!(System<'_> { b, scale, mixing, weights, is_narrowed });
+
+impl System<'_> {
+    pub(super) fn start<'p>(&self, padic: &'p PAdic, run: &Run<'_>) -> Result<Lift<'p>> {
+        let mut lift = Lift::start(padic, &self.b, &self.scale, run)?;
+        lift.mixing.clone_from(&self.mixing);
+        Ok(lift)
+    }
+}
+
+/// The encoded state of each helper's lifting, or nothing before its first digit.
+pub(super) type States = Vec<Vec<u8>>;
+
+/// A stretch from each helper, under way.
+pub(super) struct Round(Option<Pending<Option<Advance>>>);
+
+impl Helpers {
+    /// Has the ranks start on their inverses, from the next of these primes.
+    pub(in crate::solve) fn new(a: &IntMatrix, layout: &Layout, primes: &mut Primes, run: &Run<'_>) -> Result<Self> {
+        let bases = (1..layout.ranks).map(|_| primes.take(layout.first)).collect::<Result<_>>()?;
+        let job = Stretches { a: Cow::Borrowed(a), padic: OnceLock::new() };
+        let this = Self { posted: run.crew().map(|crew| crew.post(&job, run)).transpose()?, bases };
+        this.ask(|_| None)?;
+        Ok(this)
+    }
+
+    /// Asks each helper for this many more bits.
+    pub(super) fn start(&self, system: &System<'_>, states: &States, bits: f64) -> Result<Round> {
+        self.ask(|helper| Some(Stretch { system: system.clone(), state: states[helper].clone(), bits }))
+    }
+
+    fn ask<'a>(&self, stretch: impl Fn(usize) -> Option<Stretch<'a>>) -> Result<Round> {
+        let Some(posted) = &self.posted else { return Ok(Round(None)) };
+        let tasks = self.bases.iter().enumerate().map(|(helper, basis)| vec![(basis.clone(), stretch(helper))]);
+        let shares: Vec<_> = [Vec::new()].into_iter().chain(tasks).take(posted.ranks()).collect();
+        posted.start(&shares).map(|pending| Round(Some(pending)))
+    }
+}
+
+impl Round {
+    /// Once every stretch has come, it gives their digits with the number of each one's lifting, and advances the states.
+    pub(super) fn finished(&mut self, states: &mut States, run: &Run<'_>) -> Result<Option<Vec<(usize, Digits)>>> {
+        let Some(results) = self.0.as_mut().map(|pending| pending.poll(run)).transpose()?.flatten() else {
+            return Ok(None);
+        };
+        let mut found = Vec::new();
+        for (rank, results) in results.into_iter().enumerate() {
+            for Advance { digits, state } in results.into_iter().flatten() {
+                states[rank - 1] = state;
+                found.push((rank, digits));
+            }
+        }
+        Ok(Some(found))
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Stretch<'a> {
+    system: System<'a>,
+    state: Vec<u8>,
+    bits: f64,
+}
+
+fields!(Stretch<'_> { system, state, bits });
+
+pub(crate) struct Advance {
+    digits: Digits,
+    state: Vec<u8>,
+}
+
+fields!(Advance { digits, state });
+
+/// The job of a helper. A task is its first basis, which is always the same, and perhaps a stretch.
+pub(crate) struct Stretches<'a> {
+    a: Cow<'a, IntMatrix>,
+    /// `None` inside if the matrix is singular modulo every prime of the basis.
+    padic: OnceLock<Option<PAdic>>,
+}
+
+fields!(Stretches<'_> { a } and padic: OnceLock::new());
+
+impl Stretches<'_> {
+    fn padic(&self, basis: &[FloatRing], run: &Run<'_>) -> Result<Option<&PAdic>> {
+        if self.padic.get().is_none() {
+            let (a, norms) = (&*self.a, Norms::of(self.a.view()));
+            let split = Split::of(a, &norms);
+            let layout = Layout::with_basis(a.rows(), &norms, split.as_ref().map_or(Storage::Residues, Split::storage), basis);
+            run.reserve(layout.bytes())?;
+            let eliminated = BlockInverse::modulo_each(a, basis, run)?.into_iter();
+            let inverses: Vec<_> =
+                eliminated.filter_map(|((rows, _), inverse)| (rows.len() == a.rows()).then_some(inverse)).collect();
+            let [short, long] = &mut Primes::after(basis.iter().copied());
+            let primes = if layout.is_short { short } else { long };
+            let padic = (!inverses.is_empty()).then(|| PAdic::new((a, &norms, split), layout, inverses, primes, run));
+            let _ = self.padic.set(padic.transpose()?);
+        }
+        Ok(self.padic.get().and_then(Option::as_ref))
+    }
+}
+
+impl Stretch<'_> {
+    fn lift(&self, padic: &PAdic, run: &Run<'_>) -> Result<Advance> {
+        let mut lift = self.system.start(padic, run)?;
+        if !self.state.is_empty() {
+            let taken_up = decoded::<LiftState>(&self.state).and_then(|state| lift.take_up(state));
+            taken_up.ok_or_else(|| Error::internal("a lifting has changed its primes"))?;
+        }
+        if self.system.is_narrowed {
+            lift.keep_first_side();
+        }
+        let weights = self.system.weights.as_ref().map(|weights| Packed::new(weights.view()));
+        let steps = ((self.bits / padic.base.value.log2()).ceil() as usize).max(1);
+        let mut expansion = Expansion::new(&padic.base, lift.sides() * weights.as_ref().map_or(padic.n, |w| w.shape().0));
+        for _ in 0..steps {
+            match &weights {
+                Some(weights) => expansion.push_digits(lift.combined_step(weights, run)?, run)?,
+                None => drop(lift.step_into(&mut expansion, run)?),
+            }
+        }
+        let digits = Digits { values: std::mem::take(&mut expansion.values(run)?.0), primes: padic.basis.rings().repeat(steps) };
+        Ok(Advance { digits, state: encoded(&lift.state()) })
+    }
+}
+
+impl<'a> Job for Stretches<'a> {
+    const NAME: &'static str = "stretches of a lifting";
+    type Task = (Vec<FloatRing>, Option<Stretch<'a>>);
+    type Done = Option<Advance>;
+
+    fn run(&self, tasks: &[Self::Task], run: &Run<'_>) -> Result<Vec<Self::Done>> {
+        let lift = |(basis, stretch): &Self::Task| {
+            self.padic(basis, run)?.zip(stretch.as_ref()).map(|(padic, stretch)| stretch.lift(padic, run)).transpose()
+        };
+        tasks.iter().map(lift).collect()
+    }
+}
