@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer};
 use crate::modular::FloatRing;
 use crate::tuning::LEAD_STEPS;
-use crate::tuning::lifting::{BLOCK_SHARE, LEAST_BLOCK_BITS, lattice_cost};
+use crate::tuning::lifting::{BLOCK_SHARE, DENOMINATOR_BITS_BESIDE_LATTICE, LEAST_BLOCK_BITS, lattice_cost};
 
 pub(super) struct Guessing<'a> {
     base: &'a Base,
@@ -162,7 +162,9 @@ impl<'a> Guessing<'a> {
             return Ok(None);
         }
         let (values, modulus) = joined(&mut self.probes, run)?;
-        match reconstruct(&values, &modulus, self.bounds) {
+        // A lattice finds a long denominator from fewer digits, however the fractions are related.
+        let longest = if self.lattice.is_some() { DENOMINATOR_BITS_BESIDE_LATTICE } else { u64::MAX };
+        match reconstruct(&values, &modulus, self.bounds, longest) {
             None if self.attempts.peek().is_none() => Err(Error::internal("no fraction within Hadamard's bound")),
             guess => Ok(guess),
         }
@@ -201,8 +203,9 @@ impl Lattice<'_> {
     }
 }
 
-/// The common denominator of fractions known modulo `modulus`, if they seem to have settled.
-fn reconstruct(values: &[Integer], modulus: &Integer, bounds: Bounds) -> Option<Guess> {
+/// The common denominator of fractions known modulo `modulus`, if they seem to have settled. Short of a proof, it looks
+/// for no denominator of over `longest` bits.
+fn reconstruct(values: &[Integer], modulus: &Integer, bounds: Bounds, longest: u64) -> Option<Guess> {
     let proved = modulus.bits() >= bounds.proving_precision();
     let room = modulus.bits().checked_sub(MARGIN_BITS)?;
     let mut guess = Guess { denominator: Integer::ONE, numerator_bits: 0, proved, lattice: None };
@@ -213,7 +216,7 @@ fn reconstruct(values: &[Integer], modulus: &Integer, bounds: Bounds) -> Option<
             value.rational_reconstruction(modulus, bounds.numerator, bounds.denominator.saturating_sub(known))?
         } else {
             let within = |bits: u64| value.rational_reconstruction(modulus, room - bits, bits);
-            within((room / 2).min(32)).or_else(|| within((room / 2).min(bounds.denominator)))?
+            within((room / 2).min(32)).or_else(|| within((room / 2).min(bounds.denominator).min(longest)))?
         };
         guess.numerator_bits = numerator.bits().max(guess.numerator_bits + denominator.bits() - 1);
         guess.denominator *= denominator;

@@ -120,7 +120,7 @@ impl<D: Decode> Pending<D> {
         Ok(Some(std::mem::take(&mut self.results)))
     }
 
-    fn wait(&mut self) -> Result<()> {
+    pub(super) fn wait(&mut self) -> Result<()> {
         let waiting = Arc::new(());
         self.crew.order(Order::Hurry(Arc::downgrade(&waiting)))?;
         while self.awaited > 0 {

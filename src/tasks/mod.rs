@@ -6,6 +6,7 @@
 mod crew;
 mod encoding;
 mod list;
+mod ordered;
 mod resumable;
 mod store;
 #[cfg(test)]
@@ -14,5 +15,6 @@ mod tests;
 pub(crate) use crew::{Crew, Order, Pending, Posted};
 pub(crate) use encoding::{Decode, Decoder, Digest, Encode, Encoder, decoded, digest, encoded, fields};
 pub(crate) use list::{Job, map};
+pub(crate) use ordered::in_order;
 pub(crate) use resumable::{Keeper, if_long, is_long, resumable, stepwise};
 pub(crate) use store::{Address, Store};

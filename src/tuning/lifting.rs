@@ -35,6 +35,10 @@ pub(crate) const FRACTION_SETUP: f64 = 2e6;
 pub(crate) const LEAST_BLOCK_BITS: f64 = 200.0;
 pub(crate) const BLOCK_SHARE: f64 = 1.0 / 12.0;
 
+/// Beside a lattice, fractions are reconstructed one by one only up to this length of denominator. With no limit that took a
+/// tenth of a determinant of order 100 with entries of 30,000 bits.
+pub(crate) const DENOMINATOR_BITS_BESIDE_LATTICE: u64 = 4096;
+
 /// The block inverse of order `n` modulo one prime: its set-up, its pivots, its passes over the entries, and its products.
 pub(crate) fn inverse_cost(n: usize, is_short: bool) -> f64 {
     let (blocks, n) = (inverse_blocks(n) as f64, n as f64);

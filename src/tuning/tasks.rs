@@ -45,4 +45,7 @@ pub(crate) const SPELLING_PRODUCTS: f64 = 4.0;
 pub(crate) const LEAST_SPELLED_BITS: u64 = 1500;
 
 /// The numerators that a rank spells at a time. Tests take few, so as to have several slabs.
-pub(crate) const SPELLED_BITS_A_RANK: f64 = if cfg!(test) { 1e6 } else { 2e8 };
+pub(crate) const SPELLED_BITS: f64 = if cfg!(test) { 3e5 } else { 2e7 };
+
+/// The batches that a rank has at once, so that it goes on to the next while rank 0 is busy.
+pub(crate) const BATCHES_IN_HAND: usize = 2;

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::matrix::Fractions;
 use crate::tasks::{self, Job, fields};
 use crate::tuning::big_product;
-use crate::tuning::tasks::{LEAST_SPELLED_BITS, SPELLED_BITS_A_RANK, SPELLING_PRODUCTS};
+use crate::tuning::tasks::{LEAST_SPELLED_BITS, SPELLED_BITS, SPELLING_PRODUCTS};
 use crate::{Integer, RationalMatrix};
 
 /// A task is a numerator. Its result is the digits that are left of it in lowest terms, and the factor that was cancelled.
@@ -55,19 +55,18 @@ pub(super) fn write(a: &RationalMatrix, syntax: &Syntax, lines: &mut Lines<'_>) 
     let job = Spelling { denominator: Cow::Borrowed(&a.denominator) };
     let denominators = Fractions::new([].into_iter(), &a.denominator, || Ok::<_, crate::Error>(()))?;
     let row_bits = cols as f64 * a.denominator.bits() as f64;
-    let height = (Run::new(lines.options).ranks() as f64 * SPELLED_BITS_A_RANK / row_bits).ceil() as usize;
-    let words_a_row = lines.words / rows;
-    for top in (0..rows).step_by(height) {
-        let slab = top..rows.min(top + height);
-        let numerators: Vec<_> = slab.clone().flat_map(|i| a.numerators.row(i)).map(Cow::Borrowed).collect();
-        let spell = |run: &Run<'_>| tasks::map(&job, &numerators, job.cost(numerators.len()), run);
-        lines.words = words_a_row * slab.len();
-        let spelled = Run::execute(lines.options, lines.words, spell)?.into_value();
-        syntax.write_slab(lines, slab, |i, j, text| {
+    let height = (SPELLED_BITS / row_bits).ceil() as usize;
+    let slab = |top: usize| top..rows.min(top + height);
+    let numerators = |top| slab(top).flat_map(|i| a.numerators.row(i)).map(Cow::Borrowed).collect();
+    let (words_a_row, mut top) = (lines.words / rows, 0);
+    tasks::in_order(&job, (0..rows).step_by(height).map(numerators), lines.options, |spelled| {
+        lines.words = words_a_row * slab(top).len();
+        syntax.write_slab(lines, slab(top), |i, j, text| {
             let (digits, common) = &spelled[(i - top) * cols + j];
             text.extend_from_slice(digits);
             denominators.push_denominator(common, text);
         })?;
-    }
-    Ok(())
+        top += height;
+        Ok(())
+    })
 }
