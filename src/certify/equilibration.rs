@@ -23,7 +23,8 @@ impl<'a> Equilibration<'a> {
         if n >= 1 << 20 {
             return None;
         }
-        let row_bits: Vec<i64> = parallel::map(FILLED_ENTRY * (n * n) as f64, 0..n, |i| a.view().block(i..=i, ..).max_bits() as i64);
+        let row_bits: Vec<i64> =
+            parallel::map(FILLED_ENTRY * (n * n) as f64, 0..n, |i| a.view().block(i..=i, ..).max_bits() as i64);
         let mut col_bits = vec![None; n];
         // The columns that have not yet met the longest entry of a row.
         let mut open: Vec<usize> = (0..n).collect();

@@ -10,10 +10,10 @@ use crate::simd::tile::{CACHE_LINE, Fold, ROWS, Stream, Sums, WIDEST, WIDEST_STR
 use crate::simd::{
     Entry, Level, Reducer, Update, convert, even_share, in_pieces, nearest, spans, to_integer, vectorized,
 };
-use crate::tuning::{GEMM_TERM, PARALLEL_GRAIN};
 use crate::tuning::kernels::{
     FILLED_ENTRY, SHORT_MIN_DEPTH, STREAM_BYTE, STREAM_SHARING, STREAM_SHORT_TERM, STREAM_VECTOR_BYTES,
 };
+use crate::tuning::{GEMM_TERM, PARALLEL_GRAIN};
 
 pub(crate) struct Packed {
     shape: (usize, usize),
@@ -287,7 +287,10 @@ impl<W: Copy + Default + Into<f64> + Sync, E: Copy + Default + Send + Sync> Pane
     fn products(&self, terms: Terms<'_, W>, update: Update, mut out: ViewMut<'_, f64>, term: f64) {
         let reading = STREAM_BYTE * size_of_val(&self.data[..]) as f64;
         let work = STREAM_SHARING * reading.max(term * (self.data.len() * terms.rows.rows()) as f64);
-        let share = out.cols().div_ceil(parallel::pieces(work, STREAM_SHARING * PARALLEL_GRAIN)).next_multiple_of(self.stream.width());
+        let share = out
+            .cols()
+            .div_ceil(parallel::pieces(work, STREAM_SHARING * PARALLEL_GRAIN))
+            .next_multiple_of(self.stream.width());
         let mut parts = Vec::new();
         while out.cols() > share {
             let (part, rest) = out.split_cols(share);

@@ -46,16 +46,17 @@ impl<'r, R: Arithmetic> Pluq<'r, R> {
     /// The same pivots from a strip of columns at a time, so that a checkpoint can take it up between two.
     fn by_strips(self, work: f64, run: &Run<'_>) -> Result<Self> {
         let (ring, cols) = (self.ring, self.factors.cols());
-        let (_, parts) = tasks::stepwise(&("PLUQ", ring.name()), (0, self.into_parts()), work, run, |(done, parts), run| {
-            let (mut pluq, end) = (Self::of_parts(ring, parts), cols.min(done + SAVED_STRIP));
-            let first = pluq.rank();
-            pluq.factor(done..end, &mut Vec::new(), run)?;
-            pluq.apply_pivots(first, done, end..cols, run)?;
-            pluq.overtake(first..done, first, run)?;
-            run.progress(end, cols)?;
-            let state = (end, pluq.into_parts());
-            Ok(if end < cols { Continue(state) } else { Break(state) })
-        })?;
+        let (_, parts) =
+            tasks::stepwise(&("PLUQ", ring.name()), (0, self.into_parts()), work, run, |(done, parts), run| {
+                let (mut pluq, end) = (Self::of_parts(ring, parts), cols.min(done + SAVED_STRIP));
+                let first = pluq.rank();
+                pluq.factor(done..end, &mut Vec::new(), run)?;
+                pluq.apply_pivots(first, done, end..cols, run)?;
+                pluq.overtake(first..done, first, run)?;
+                run.progress(end, cols)?;
+                let state = (end, pluq.into_parts());
+                Ok(if end < cols { Continue(state) } else { Break(state) })
+            })?;
         Ok(Self::of_parts(ring, parts))
     }
 
@@ -63,7 +64,10 @@ impl<'r, R: Arithmetic> Pluq<'r, R> {
         (self.factors, self.row_order, self.col_order, self.pivot_inverses, self.odd_row_order)
     }
 
-    fn of_parts(ring: &'r R, (factors, row_order, col_order, pivot_inverses, odd_row_order): Parts<R::Element>) -> Self {
+    fn of_parts(
+        ring: &'r R,
+        (factors, row_order, col_order, pivot_inverses, odd_row_order): Parts<R::Element>,
+    ) -> Self {
         Self { ring, factors, row_order, col_order, pivot_inverses, odd_row_order }
     }
 

@@ -159,7 +159,8 @@ impl Front {
             sum.take_row()
         };
         let parts = rows.chunks(rows.len().div_ceil(threads).max(1)).zip(sums);
-        let parts = parallel::map(work, parts, |(rows, sum)| Vec::from_iter(rows.iter().map(|row| substitute(row, sum))));
+        let parts =
+            parallel::map(work, parts, |(rows, sum)| Vec::from_iter(rows.iter().map(|row| substitute(row, sum))));
         parts.into_iter().flatten().collect()
     }
 

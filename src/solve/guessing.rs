@@ -72,7 +72,9 @@ impl<'a> Guessing<'a> {
 
     /// About the precision that a denominator as long as the bound needs.
     fn end(&self) -> f64 {
-        self.lattice.as_ref().map_or(self.bounds.proving_precision() as f64, |lattice| lattice.end(self.bounds).max(lattice.due))
+        self.lattice
+            .as_ref()
+            .map_or(self.bounds.proving_precision() as f64, |lattice| lattice.end(self.bounds).max(lattice.due))
     }
 
     /// About how many more bits that is.

@@ -83,7 +83,8 @@ impl Layout {
     }
 
     fn has_its_primes(&self) -> bool {
-        !self.is_short || Level::best() != Level::Portable && self.ranks * self.first + self.second <= Primes::SHORT_COUNT
+        !self.is_short
+            || Level::best() != Level::Portable && self.ranks * self.first + self.second <= Primes::SHORT_COUNT
     }
 
     /// The layout of a lifting whose first basis has been chosen.
@@ -146,8 +147,7 @@ impl Layout {
     /// The time for the inverses and the images.
     pub(super) fn setup_cost(&self) -> f64 {
         let (entries, first, second) = ((self.n * self.n) as f64, self.first as f64, self.second as f64);
-        let converting =
-            entries * (first + second + 1.0) * (CONVERTED_ENTRY + EXTENSION_TERM * second / 2.0);
+        let converting = entries * (first + second + 1.0) * (CONVERTED_ENTRY + EXTENSION_TERM * second / 2.0);
         let bases = if self.second == 0 { 0.0 } else { bases_cost(second) };
         SETUP + first * inverse_cost(self.n, self.is_short) + converting + bases
     }

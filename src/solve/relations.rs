@@ -65,7 +65,9 @@ impl Relations {
         let columns = |lifting: usize| dimension + lifting * sides..dimension + (lifting + 1) * sides;
         let mut transform: Option<IntMatrix> = None;
         let mut bases = Vec::new();
-        for (lifting, Digits { values, primes }) in blocks.iter().enumerate().filter(|(_, block)| !block.primes.is_empty()) {
+        for (lifting, Digits { values, primes }) in
+            blocks.iter().enumerate().filter(|(_, block)| !block.primes.is_empty())
+        {
             for row in self.basis.view_mut().into_rows() {
                 let (u, products) = row.split_at_mut(columns(lifting).start);
                 for (product, digits) in products.iter_mut().zip(values.chunks(dimension - sides)) {
@@ -87,7 +89,12 @@ impl Relations {
         let Some(transform) = transform else { return Ok(()) };
         self.basis = multiply_views(transform.view(), self.basis.view(), run)?;
         for (lifting, base) in bases {
-            self.basis.view_mut().block(.., columns(lifting)).into_rows().flatten().for_each(|x| x.divide_exactly(&base));
+            self.basis
+                .view_mut()
+                .block(.., columns(lifting))
+                .into_rows()
+                .flatten()
+                .for_each(|x| x.divide_exactly(&base));
             self.precision += base.log2() - 1e-6;
             self.modulus *= base;
         }

@@ -44,7 +44,11 @@ pub(crate) fn in_order<J: Job>(
         let has_room = |queue: &VecDeque<_>| queue.len() < 2 * BATCHES_IN_HAND * run.ranks();
         let free = (0..BATCHES_IN_HAND).flat_map(|held| (1..run.ranks()).map(move |rank| (rank, held)));
         for (rank, _) in free.filter(|&(rank, held)| in_hand[rank] <= held) {
-            let Some((posted, tasks)) = posted.as_ref().filter(|_| has_room(&queue)).and_then(|posted| Some((posted, batches.next()?))) else { break };
+            let Some((posted, tasks)) =
+                posted.as_ref().filter(|_| has_room(&queue)).and_then(|posted| Some((posted, batches.next()?)))
+            else {
+                break;
+            };
             let mut shares = vec![Vec::new(); rank];
             shares.push(tasks);
             queue.push_back(Batch::Sent { rank, pending: posted.start(&shares)? });

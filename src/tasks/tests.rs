@@ -9,10 +9,10 @@ use rand::RngExt;
 
 use super::*;
 use crate::context::Run;
-use crate::testing::calls::CALLS;
-use crate::testing::ranks::on_threads;
 use crate::modular::iliopoulos::factors_modulo;
 use crate::modular::{Arithmetic, FloatRing, Pluq, Ring};
+use crate::testing::calls::CALLS;
+use crate::testing::ranks::on_threads;
 use crate::testing::{any_matrix, any_sparse, cases, low_rank, rng};
 use crate::tuning::tasks::{CHEAP_BYTES_A_SECOND, CHECKPOINT_INTERVAL, SAVED_STRIP};
 use crate::{Error, IntMatrix, Integer, Options, Outcome, Result, SparseMatrix};
@@ -153,7 +153,8 @@ fn another_rank_keeps_its_own_loops_in_the_folder() {
     let forms = |options: Options, modulus: &Integer| {
         Run::job(&options, &"forms", 0, |run| factors_modulo(&a, modulus, run)).map(|done| done.report().to_string())
     };
-    let ended = on_threads(&[keeping(folder.path()), Options::new()], |options| forms(options, &(&parts[0] * &parts[1])));
+    let ended =
+        on_threads(&[keeping(folder.path()), Options::new()], |options| forms(options, &(&parts[0] * &parts[1])));
     assert!(ended.results[0].as_ref().unwrap().as_ref().unwrap().contains("in 2 parts"));
     // A list of the second part alone is new, so only the passes of that rank can serve it.
     for part in &parts {

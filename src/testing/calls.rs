@@ -59,7 +59,9 @@ pub(crate) const CALLS: &[(&str, Call)] = &[
         text(planted(70, 70, &diagonal, 6, &mut rng(10)).det_with(&options.det_method(DetMethod::AbbottFieker)))
     }),
     ("high-order residue", |options| text(dense(20, 8).high_order_residue_with(&options))),
-    ("Howell form", |options| text((&low_rank(70, 90, 50, 4, &mut rng(11)) * &Integer::from(2)).howell_form_with(&360.into(), &options))),
+    ("Howell form", |options| {
+        text((&low_rank(70, 90, 50, 4, &mut rng(11)) * &Integer::from(2)).howell_form_with(&360.into(), &options))
+    }),
     ("reduced kernel", |options| {
         text(random_matrix(2, 12, 300, &mut rng(12)).kernel_with(&options.transforms(Transforms::Reduced)))
     }),

@@ -93,14 +93,15 @@ impl<'r, R: Ring> Echelon<'r, R> {
     fn by_strips(self, cost: f64, run: &Run<'_>) -> Result<Self> {
         let Self { ring, work, unknowns, pivots, adds_multiples, scaling } = self;
         let (input, start) = (("echelon form", ring.name(), unknowns, adds_multiples), (0, work, pivots, scaling));
-        let (_, work, pivots, scaling) = tasks::stepwise(&input, start, cost, run, |(done, work, pivots, scaling), run| {
-            let mut this = Self { ring, work, unknowns, pivots, adds_multiples, scaling };
-            let (first, end) = (this.pivots.len(), unknowns.min(done + SAVED_STRIP));
-            this.triangularize(done..end, run)?;
-            this.apply_pivots(first, end..unknowns, run)?;
-            let state = (end, this.work, this.pivots, this.scaling);
-            Ok(if end < unknowns { Continue(state) } else { Break(state) })
-        })?;
+        let (_, work, pivots, scaling) =
+            tasks::stepwise(&input, start, cost, run, |(done, work, pivots, scaling), run| {
+                let mut this = Self { ring, work, unknowns, pivots, adds_multiples, scaling };
+                let (first, end) = (this.pivots.len(), unknowns.min(done + SAVED_STRIP));
+                this.triangularize(done..end, run)?;
+                this.apply_pivots(first, end..unknowns, run)?;
+                let state = (end, this.work, this.pivots, this.scaling);
+                Ok(if end < unknowns { Continue(state) } else { Break(state) })
+            })?;
         Ok(Self { ring, work, unknowns, pivots, adds_multiples, scaling })
     }
 

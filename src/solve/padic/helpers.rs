@@ -124,7 +124,8 @@ impl Stretches<'_> {
         if self.padic.get().is_none() {
             let (a, norms) = (&*self.a, Norms::of(self.a.view()));
             let split = Split::of(a, &norms);
-            let layout = Layout::with_basis(a.rows(), &norms, split.as_ref().map_or(Storage::Residues, Split::storage), basis);
+            let layout =
+                Layout::with_basis(a.rows(), &norms, split.as_ref().map_or(Storage::Residues, Split::storage), basis);
             run.reserve(layout.bytes())?;
             let eliminated = BlockInverse::modulo_each(a, basis, run)?.into_iter();
             let inverses: Vec<_> =
@@ -150,14 +151,16 @@ impl Stretch<'_> {
         }
         let weights = self.system.weights.as_ref().map(|weights| Packed::new(weights.view()));
         let steps = ((self.bits / padic.base.value.log2()).ceil() as usize).max(1);
-        let mut expansion = Expansion::new(&padic.base, lift.sides() * weights.as_ref().map_or(padic.n, |w| w.shape().0));
+        let mut expansion =
+            Expansion::new(&padic.base, lift.sides() * weights.as_ref().map_or(padic.n, |w| w.shape().0));
         for _ in 0..steps {
             match &weights {
                 Some(weights) => expansion.push_digits(lift.combined_step(weights, run)?, run)?,
                 None => drop(lift.step_into(&mut expansion, run)?),
             }
         }
-        let digits = Digits { values: std::mem::take(&mut expansion.values(run)?.0), primes: padic.basis.rings().repeat(steps) };
+        let digits =
+            Digits { values: std::mem::take(&mut expansion.values(run)?.0), primes: padic.basis.rings().repeat(steps) };
         Ok(Advance { digits, state: encoded(&lift.state()) })
     }
 }

@@ -296,7 +296,13 @@ mod tests {
                 let a = &core * &factor;
                 let lift = |run: &Run<'_>| {
                     let solver = Solver::new(&a, &Norms::of(a.view()), run)?.unwrap();
-                    solver.joint(Some(&a), run).unwrap().integers(&b, &Integer::ONE, 900 + MARGIN_BITS, &mut Keeper::default(), run)
+                    solver.joint(Some(&a), run).unwrap().integers(
+                        &b,
+                        &Integer::ONE,
+                        900 + MARGIN_BITS,
+                        &mut Keeper::default(),
+                        run,
+                    )
                 };
                 let mut ended = on_threads(&vec![Options::new(); 3], |options| Run::execute(&options, 0, lift));
                 let Some(Lifted { numerators, rest }) = ended.results.remove(0).unwrap().unwrap().into_value() else {
