@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::ffi::{Integer, polynomial};
 use crate::modular::{FloatRing, Primes, Remainders};
 use crate::polynomial::finite;
-use crate::polynomial::support::powers::{self, Powers};
+use crate::polynomial::support::powers::{Nullities, Powers};
 use crate::polynomial::support::{Operand, Sizes, factors, field, remaindering};
 use crate::tuning::polynomial::{LIFTED_MARGIN_BITS, nullity_cost};
 
@@ -119,7 +119,13 @@ impl Deflation {
 
     /// Whether the kernel of `q(A)` has the cofactor's degree for its dimension, and the roots of `q` stay distinct modulo
     /// the prime. A cofactor that is right modulo that prime is then right.
-    pub(super) fn holds(&self, a: &Operand<'_>, ring: &FloatRing, run: &Run<'_>) -> Result<bool> {
+    pub(super) fn holds(
+        &self,
+        a: &Operand<'_>,
+        ring: &FloatRing,
+        nullities: &Nullities,
+        run: &Run<'_>,
+    ) -> Result<bool> {
         let q = &self.annihilator;
         if q.len() == 1 {
             return Ok(self.cofactor.len() == 1);
@@ -133,7 +139,7 @@ impl Deflation {
         // The kernels of coprime factors add up, and factors of low degree keep a sparse matrix sparse.
         let mut nullity = 0;
         for g in factors::coprime_base(&self.ratios, run)? {
-            nullity += powers::nullity(a, &factors::product([(&g, factors::multiplicity(&g, q))], run)?, run)?;
+            nullity += nullities.of(a, &factors::product([(&g, factors::multiplicity(&g, q))], run)?, run)?;
         }
         step.note(format_args!("{} distinct, of dimension {nullity}", radical.len() - 1));
         Ok(nullity == self.cofactor.len() - 1)

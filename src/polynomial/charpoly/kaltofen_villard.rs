@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer, polynomial};
 use crate::modular::{FloatRing, Primes};
 use crate::polynomial::finite::block_wiedemann::Blocks;
+use crate::polynomial::support::powers::Nullities;
 use crate::polynomial::support::{Operand, Sizes, remaindering};
 use crate::tasks::{self, Job, fields};
 use crate::tuning::polynomial::{FIRST_MIN_WIDTH, PROBES, block_cost, exact_block_widths};
@@ -100,13 +101,19 @@ impl Plan {
     }
 
     /// `None` if the eigenvalues to be set aside were proposed wrongly.
-    pub(super) fn charpoly(self, a: &Operand<'_>, sizes: Sizes, run: &Run<'_>) -> Result<Option<Vec<Integer>>> {
+    pub(super) fn charpoly(
+        self,
+        a: &Operand<'_>,
+        sizes: Sizes,
+        nullities: &Nullities,
+        run: &Run<'_>,
+    ) -> Result<Option<Vec<Integer>>> {
         let step = run.step("block Wiedemann");
         let Self { blocks, deflation } = self;
         let (dimension, width) = (blocks.dimension, blocks.width());
         step.note(format_args!("width {width}, dimension {dimension}"));
         let cofactor = match deflation {
-            Some((deflation, ring)) if deflation.holds(a, &ring, run)? => deflation.cofactor,
+            Some((deflation, ring)) if deflation.holds(a, &ring, nullities, run)? => deflation.cofactor,
             Some(_) => return Ok(None),
             None => vec![Integer::ONE],
         };

@@ -15,7 +15,7 @@ pub(crate) use self::kaltofen_villard::BlockCharpolys;
 use self::kaltofen_villard::Plan;
 pub(crate) use self::sequence::{SequenceColumns, SequenceImages};
 use super::finite::{self, wiedemann};
-use super::support::powers::Powers;
+use super::support::powers::{Nullities, Powers};
 use super::support::{Operand, Sizes, factors};
 use crate::context::{PolynomialMethod, Run};
 use crate::error::Result;
@@ -34,21 +34,26 @@ enum Method {
 }
 
 pub(super) fn charpoly(a: &Operand<'_>, run: &Run<'_>) -> Result<Vec<Integer>> {
+    with_nullities(a, &Nullities::default(), run)
+}
+
+/// The same, for a caller that has a use for the ranks that it proves.
+pub(super) fn with_nullities(a: &Operand<'_>, nullities: &Nullities, run: &Run<'_>) -> Result<Vec<Integer>> {
     let _step = run.step("characteristic polynomial");
     factors::over_blocks(a, None, run, |block| {
         let (primitive, content) = block.primitive();
-        factors::with_roots_scaled(of_block(&primitive, run)?, &content, run)
+        factors::with_roots_scaled(of_block(&primitive, nullities, run)?, &content, run)
     })
 }
 
 /// A method fails only if a probe misled its choice. Then another probe chooses again, and in the end none is trusted.
-fn of_block(a: &Operand<'_>, run: &Run<'_>) -> Result<Vec<Integer>> {
+fn of_block(a: &Operand<'_>, nullities: &Nullities, run: &Run<'_>) -> Result<Vec<Integer>> {
     let sizes = Sizes::of(a);
     for _ in 0..PROBES {
         let found = match choose(a, sizes, run)? {
             Method::Traces => Some(traces::charpoly(a, run)?),
             Method::Recurrence => traces::by_recurrence(a, sizes, run)?,
-            Method::KaltofenVillard(plan) => plan.charpoly(a, sizes, run)?,
+            Method::KaltofenVillard(plan) => plan.charpoly(a, sizes, nullities, run)?,
             Method::EachPrime => break,
         };
         if let Some(charpoly) = found {

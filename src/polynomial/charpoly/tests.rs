@@ -98,7 +98,9 @@ fn much_repeated_eigenvalues_are_set_aside() {
 fn a_deflation_is_rejected_if_only_a_prime_supports_it() {
     let holds = |a: &IntMatrix, ratios: &[(usize, &[i64])]| {
         let ratios = ratios.iter().map(|&(i, ratio)| (i, integers(ratio))).collect();
-        with_run(|run| Deflation::new(ratios, run)?.holds(&Operand::dense(a)?, &FloatRing::new(101), run))
+        with_run(|run| {
+            Deflation::new(ratios, run)?.holds(&Operand::dense(a)?, &FloatRing::new(101), &Nullities::default(), run)
+        })
     };
     let a = matrix(&[[0, 0, 0, 0], [0, 0, 0, 0], [0, 0, 101, 0], [0, 0, 0, 5]]);
     assert!(holds(&a, &[(2, &[0, 1])]) && holds(&a, &[(2, &[0, 1]), (1, &[-5, 1])]));

@@ -3,9 +3,9 @@
 use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::{Integer, polynomial};
-use crate::polynomial::charpoly::charpoly;
+use crate::polynomial::charpoly;
 use crate::polynomial::guess::Guess;
-use crate::polynomial::support::powers::{self, Powers};
+use crate::polynomial::support::powers::{Nullities, Powers};
 use crate::polynomial::support::{Operand, Sizes};
 
 /// Write the characteristic polynomial as `s·h`, where `s` has the simple roots. Then `s·q` annihilates the matrix
@@ -19,7 +19,8 @@ pub(super) fn minpoly(
     budget: f64,
     run: &Run<'_>,
 ) -> Result<Option<Vec<Integer>>> {
-    let charpoly = charpoly(a, run)?;
+    let nullities = Nullities::default();
+    let charpoly = charpoly::with_nullities(a, &nullities, run)?;
     let _step = run.step("repeated factors");
     let surplus = polynomial::gcd(&charpoly, &polynomial::derivative(&charpoly));
     let radical = polynomial::quotient(&charpoly, &surplus);
@@ -32,15 +33,21 @@ pub(super) fn minpoly(
         return Ok(None);
     }
     let q = Guess::new(a, sizes, &simple, run).next(run)?;
-    let is_proved = annihilates(a, &polynomial::quotient(&charpoly, &simple), &q, run)?;
+    let is_proved = annihilates(a, &polynomial::quotient(&charpoly, &simple), &q, &nullities, run)?;
     Ok(is_proved.then(|| polynomial::product(&simple, &q)))
 }
 
 /// Whether `q(A)` vanishes on the invariant subspace that belongs to `h`, a factor of the characteristic
 /// polynomial that is coprime to its cofactor.
-pub(super) fn annihilates(a: &Operand<'_>, h: &[Integer], q: &[Integer], run: &Run<'_>) -> Result<bool> {
+pub(super) fn annihilates(
+    a: &Operand<'_>,
+    h: &[Integer],
+    q: &[Integer],
+    nullities: &Nullities,
+    run: &Run<'_>,
+) -> Result<bool> {
     if polynomial::gcd(h, q) != q {
         return Ok(false);
     }
-    Ok(powers::nullity(a, q, run)? == h.len() - 1)
+    Ok(nullities.of(a, q, run)? == h.len() - 1)
 }

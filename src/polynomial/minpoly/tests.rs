@@ -27,8 +27,17 @@ fn a_rank_settles_the_repeated_factors_and_rejects_too_low_a_power() {
     let found = a.minpoly_with(&Options::new()).unwrap();
     assert!(found.coefficients == minpoly && !took(found.report(), "annihilation modulo primes"));
     let jordan = matrix(&[[0, 1, 0], [0, 0, 0], [0, 0, 5]]);
-    let holds =
-        |q| with_run(|run| repeated::annihilates(&Operand::dense(&jordan)?, &integers(&[0, 0, 1]), &integers(q), run));
+    let holds = |q| {
+        with_run(|run| {
+            repeated::annihilates(
+                &Operand::dense(&jordan)?,
+                &integers(&[0, 0, 1]),
+                &integers(q),
+                &Default::default(),
+                run,
+            )
+        })
+    };
     // The last has the right rank, but for the wrong eigenvalue.
     assert!(holds(&[0, 0, 1]) && !holds(&[0, 1]) && !holds(&[0, -5, 1]));
 }

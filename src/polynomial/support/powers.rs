@@ -1,11 +1,14 @@
 //! Exact powers of a matrix, and the values of polynomials of low degree.
 
+use std::cell::RefCell;
+
 use super::{Operand, Sizes};
 use crate::context::Run;
 use crate::error::Result;
-use crate::ffi::{IntMatrix, Integer};
+use crate::ffi::{IntMatrix, Integer, polynomial};
 use crate::matrix::SparseMatrix;
 use crate::rank;
+use crate::tasks::{Digest, digest};
 use crate::tuning::polynomial::{EVALUATION_COLUMNS, SPARSE_EVALUATION_COLUMNS, product_cost};
 
 pub(crate) struct Powers {
@@ -54,8 +57,33 @@ pub(crate) fn apply(a: &Operand<'_>, f: &[Integer], v: &IntMatrix, run: &Run<'_>
     Ok(value)
 }
 
-/// The dimension of the kernel of `f(A)`.
-pub(crate) fn nullity(a: &Operand<'_>, f: &[Integer], run: &Run<'_>) -> Result<usize> {
+/// The dimensions of the kernels that a job has proved, each after the hash of its matrix and its polynomial.
+#[derive(Default)]
+pub(crate) struct Nullities(RefCell<Vec<(Digest, Vec<Integer>, usize)>>);
+
+impl Nullities {
+    /// The dimension of the kernel of `f(A)`, for a monic `f`. The kernels of coprime factors add up, so only the part of `f`
+    /// that is not known takes a rank.
+    pub(crate) fn of(&self, a: &Operand<'_>, f: &[Integer], run: &Run<'_>) -> Result<usize> {
+        let matrix = digest(a);
+        let (mut rest, mut known) = (f.to_vec(), 0);
+        for (_, g, dimension) in self.0.borrow().iter().filter(|(other, ..)| *other == matrix) {
+            let cofactor = (polynomial::gcd(&rest, g) == *g).then(|| polynomial::quotient(&rest, g));
+            if let Some(cofactor) = cofactor.filter(|cofactor| polynomial::gcd(cofactor, g).len() == 1) {
+                rest = cofactor;
+                known += dimension;
+            }
+        }
+        if rest.len() == 1 {
+            return Ok(known);
+        }
+        let dimension = nullity(a, &rest, run)?;
+        self.0.borrow_mut().push((matrix, rest, dimension));
+        Ok(known + dimension)
+    }
+}
+
+fn nullity(a: &Operand<'_>, f: &[Integer], run: &Run<'_>) -> Result<usize> {
     let value = Powers::new(a, f, run)?.value;
     let rank = match Operand::sparse(&value)? {
         Operand::Dense(value) => rank::rank(&value, run)?,
