@@ -3,13 +3,13 @@
 pub(crate) use super::elimination::at_once;
 use super::elimination::{self, Eliminated};
 use super::reduction::{Shortening, reduce_transform};
-use super::shapes;
+use super::shapes::{self, Start};
 use crate::context::{HermiteMethod, Run};
 use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer};
-use crate::matrix::Norms;
+use crate::matrix::{Norms, Triangular};
 use crate::modular::modular_hermite;
-use crate::rank::likely_rank;
+use crate::rank::LikelyProfile;
 use crate::tuning::{
     ELIMINATION_LARGEST_ORDER, HAVAS_MAJEWSKI_MIN_ORDER, UNEVEN_MIN_BITS, UNEVEN_RATIO, WORD_ELIMINATION_SPARSITY,
     elimination_order, word_budget,
@@ -17,7 +17,7 @@ use crate::tuning::{
 
 /// A way to the Hermite form.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Plan {
+enum Plan {
     /// Integer row operations, in the order of this method.
     Elimination(HermiteMethod),
     /// Havas and Majewski's elimination until it has touched this many words, and then [`Plan::PivotBlock`].
@@ -30,12 +30,7 @@ pub(crate) enum Plan {
 
 /// The form, which has the shape of `a`.
 pub(crate) fn hermite(a: &IntMatrix, run: &Run<'_>) -> Result<IntMatrix> {
-    if run.options.hermite_method == HermiteMethod::Auto
-        && let Some(h) = at_once(a)
-    {
-        return Ok(h);
-    }
-    Ok(compute(a, false, run)?.0)
+    Job::new(a, None).form(run)
 }
 
 /// The form and a transform, whose rows past the rank are a basis of the left kernel.
@@ -44,10 +39,7 @@ pub(crate) fn hermite_with_transform(
     shortening: Shortening,
     run: &Run<'_>,
 ) -> Result<(IntMatrix, IntMatrix)> {
-    let (h, u) = compute(a, true, run)?;
-    let mut u = u.ok_or_else(|| Error::internal("no transform was made"))?;
-    reduce_transform(&mut u, rank_of_form(&h), shortening, run)?;
-    Ok((h, u))
+    Job::new(a, None).with_transform(shortening, run)
 }
 
 /// The number of nonzero rows of a Hermite form.
@@ -63,62 +55,151 @@ pub(crate) fn split_content(a: &IntMatrix) -> Option<(Integer, IntMatrix)> {
     Some((content, primitive))
 }
 
-fn compute(a: &IntMatrix, with_transform: bool, run: &Run<'_>) -> Result<Eliminated> {
-    let plan = choose(a, with_transform, run)?;
-    // On the small input of an elimination, one more gcd would be a large part of the work.
-    if !matches!(plan, Plan::Elimination(_))
-        && let Some((content, primitive)) = split_content(a)
-    {
-        let (mut h, u) = compute(&primitive, with_transform, run)?;
-        h.entries_mut().iter_mut().for_each(|x| *x *= &content);
-        return Ok((h, u));
+/// A matrix with its elimination modulo a prime, from the first step that needs one to the last.
+pub(crate) struct Job<'a> {
+    a: &'a IntMatrix,
+    profile: Option<LikelyProfile>,
+    /// Whether the caller has a use for the profile. The form of a nonsingular matrix needs none.
+    wants_profile: bool,
+}
+
+impl<'a> Job<'a> {
+    pub(crate) fn new(a: &'a IntMatrix, profile: Option<LikelyProfile>) -> Self {
+        Self { a, profile, wants_profile: false }
     }
-    match plan {
-        Plan::Elimination(method) => {
-            let _step = run.step("integer elimination");
-            elimination::hermite(a, method, with_transform, run)
-        }
-        Plan::EliminationWithin(budget) => {
-            let step = run.step("integer elimination within a budget");
-            if let Some(eliminated) = elimination::hermite_within(a, with_transform, budget, run)? {
-                return Ok(eliminated);
+
+    /// For a caller that will go on to solve with the matrix.
+    pub(crate) fn keeping_profile(a: &'a IntMatrix) -> Self {
+        Self { a, profile: None, wants_profile: true }
+    }
+
+    pub(crate) fn matrix(&self) -> &'a IntMatrix {
+        self.a
+    }
+
+    /// `None` if the work so far took no elimination modulo a prime.
+    pub(crate) fn into_profile(self) -> Option<LikelyProfile> {
+        self.profile
+    }
+
+    /// As [`hermite`].
+    pub(crate) fn form(&mut self, run: &Run<'_>) -> Result<IntMatrix> {
+        Ok(self.compute(false, run)?.0)
+    }
+
+    /// The same if the columns are independent. `None` if they are not, or are not modulo a prime.
+    pub(crate) fn form_if_independent(&mut self, run: &Run<'_>) -> Result<Option<IntMatrix>> {
+        let h = match self.start(false, run)? {
+            Start::Profile(likely) if likely.rank() < self.a.cols() => {
+                self.profile = Some(*likely);
+                return Ok(None);
             }
-            step.note("given up");
-            drop(step);
-            shapes::hermite(a, with_transform, run)
-        }
-        Plan::Modulo(modulus) => {
-            let _step = run.step("modular Hermite form");
-            Ok((modular_hermite(a.view(), &modulus, run)?.into_dense(a.rows()), None))
-        }
-        Plan::PivotBlock => shapes::hermite(a, with_transform, run),
+            start => self.finish(start, false, run)?.0,
+        };
+        Ok((rank_of_form(&h) == self.a.cols()).then_some(h))
     }
-}
 
-/// Whether [`hermite`] would start by factoring a nonsingular block of this very matrix.
-pub(super) fn takes_pivot_block(a: &IntMatrix, run: &Run<'_>) -> Result<bool> {
-    Ok(choose(a, false, run)? == Plan::PivotBlock && Integer::ZERO.gcd_with_all(a.entries()).is_one())
-}
+    /// As [`hermite_with_transform`].
+    pub(crate) fn with_transform(mut self, shortening: Shortening, run: &Run<'_>) -> Result<(IntMatrix, IntMatrix)> {
+        let (h, u) = self.compute(true, run)?;
+        drop(self);
+        let mut u = u.ok_or_else(|| Error::internal("no transform was made"))?;
+        reduce_transform(&mut u, rank_of_form(&h), shortening, run)?;
+        Ok((h, u))
+    }
 
-/// The plan for a forced method, or else the one that should be quickest.
-pub(crate) fn choose(a: &IntMatrix, with_transform: bool, run: &Run<'_>) -> Result<Plan> {
-    match run.options.hermite_method {
-        HermiteMethod::Auto => {}
-        HermiteMethod::Projection | HermiteMethod::Modular => return Ok(Plan::PivotBlock),
-        method => return Ok(Plan::Elimination(method)),
+    /// The transform alone, for independent columns that have this form. That of a square matrix is then one system away.
+    pub(crate) fn transform(mut self, form: &Triangular, shortening: Shortening, run: &Run<'_>) -> Result<IntMatrix> {
+        let (a, order) = (self.a, form.order());
+        if a.rows() == order && self.choose(true, run)? == Plan::PivotBlock {
+            let likely = self.profile.take().map_or_else(|| LikelyProfile::new(a, run), Ok)?;
+            let likely = self.profile.insert(likely);
+            if likely.rank() == order {
+                return shapes::transform(likely.block().of(a), &IntMatrix::zeroed(0, order), form, run);
+            }
+        }
+        Ok(self.with_transform(shortening, run)?.1)
     }
-    if let Some(method) = small_method(a, run)? {
-        return Ok(Plan::Elimination(method));
+
+    fn compute(&mut self, with_transform: bool, run: &Run<'_>) -> Result<Eliminated> {
+        let start = self.start(with_transform, run)?;
+        self.finish(start, with_transform, run)
     }
-    if !with_transform && let Some(modulus) = evident_modulus(a) {
-        return Ok(Plan::Modulo(modulus));
+
+    /// Runs the plan to its end, or as far as a pivot block.
+    fn start(&mut self, with_transform: bool, run: &Run<'_>) -> Result<Start> {
+        let a = self.a;
+        let may_be_tiny = !with_transform && run.options.hermite_method == HermiteMethod::Auto;
+        if let Some(h) = may_be_tiny.then(|| at_once(a)).flatten() {
+            return Ok(Start::Done((h, None)));
+        }
+        let plan = self.choose(with_transform, run)?;
+        // On the small input of an elimination, one more gcd would be a large part of the work.
+        if !matches!(plan, Plan::Elimination(_))
+            && let Some((content, primitive)) = split_content(a)
+        {
+            let (mut h, u) = Job::new(&primitive, None).compute(with_transform, run)?;
+            h.entries_mut().iter_mut().for_each(|x| *x *= &content);
+            return Ok(Start::Done((h, u)));
+        }
+        match plan {
+            Plan::Elimination(method) => {
+                let _step = run.step("integer elimination");
+                return elimination::hermite(a, method, with_transform, run).map(Start::Done);
+            }
+            Plan::EliminationWithin(budget) => {
+                let step = run.step("integer elimination within a budget");
+                if let Some(eliminated) = elimination::hermite_within(a, with_transform, budget, run)? {
+                    return Ok(Start::Done(eliminated));
+                }
+                step.note("given up");
+            }
+            Plan::Modulo(modulus) => {
+                let _step = run.step("modular Hermite form");
+                return Ok(Start::Done((modular_hermite(a.view(), &modulus, run)?.into_dense(a.rows()), None)));
+            }
+            Plan::PivotBlock => {}
+        }
+        run.reserve(16.0 * a.words() as f64)?;
+        match self.profile.take() {
+            Some(likely) => Ok(Start::Profile(likely.into())),
+            None if self.wants_profile => Ok(Start::Profile(LikelyProfile::new(a, run)?.into())),
+            None => shapes::start(a, with_transform, run),
+        }
     }
-    if is_sparse_below_diagonal(a) {
-        // What a long line adds to a minor is shared among all the pivots.
-        let bits = Norms::of(a.view()).hadamard_bits() / a.rows().min(a.cols()).max(1) as u64;
-        return Ok(Plan::EliminationWithin(word_budget(a.shape(), with_transform, bits.min(a.max_bits()))));
+
+    fn finish(&mut self, start: Start, with_transform: bool, run: &Run<'_>) -> Result<Eliminated> {
+        match start {
+            Start::Done(found) => Ok(found),
+            Start::Profile(likely) => {
+                let (found, profile) = shapes::from_profile(self.a, *likely, with_transform, run)?;
+                self.profile = Some(profile);
+                Ok(found)
+            }
+        }
     }
-    Ok(Plan::PivotBlock)
+
+    /// The plan for a forced method, or else the one that should be quickest.
+    fn choose(&mut self, with_transform: bool, run: &Run<'_>) -> Result<Plan> {
+        let a = self.a;
+        match run.options.hermite_method {
+            HermiteMethod::Auto => {}
+            HermiteMethod::Projection | HermiteMethod::Modular => return Ok(Plan::PivotBlock),
+            method => return Ok(Plan::Elimination(method)),
+        }
+        if let Some(method) = small_method(a, &mut self.profile, run)? {
+            return Ok(Plan::Elimination(method));
+        }
+        if !with_transform && let Some(modulus) = evident_modulus(a) {
+            return Ok(Plan::Modulo(modulus));
+        }
+        if is_sparse_below_diagonal(a) {
+            // What a long line adds to a minor is shared among all the pivots.
+            let bits = Norms::of(a.view()).hadamard_bits() / a.rows().min(a.cols()).max(1) as u64;
+            return Ok(Plan::EliminationWithin(word_budget(a.shape(), with_transform, bits.min(a.max_bits()))));
+        }
+        Ok(Plan::PivotBlock)
+    }
 }
 
 /// A `q` with `q·Zⁿ` in the lattice, if the rows of one entry show one that is no longer than they are, as those of
@@ -140,7 +221,7 @@ fn evident_modulus(a: &IntMatrix) -> Option<Integer> {
 
 /// The elimination that beats projection, if the order or the rank is small enough for one. A prime that
 /// hides the rank costs little: the order is small, and both eliminations take polynomial time.
-fn small_method(a: &IntMatrix, run: &Run<'_>) -> Result<Option<HermiteMethod>> {
+fn small_method(a: &IntMatrix, profile: &mut Option<LikelyProfile>, run: &Run<'_>) -> Result<Option<HermiteMethod>> {
     let order = a.rows().min(a.cols());
     if order > ELIMINATION_LARGEST_ORDER {
         return Ok(None);
@@ -157,7 +238,7 @@ fn small_method(a: &IntMatrix, run: &Run<'_>) -> Result<Option<HermiteMethod>> {
     } else {
         HermiteMethod::KannanBachem
     };
-    Ok((suits(order) || suits(likely_rank(a, run)?)).then_some(method))
+    Ok((suits(order) || suits(LikelyProfile::rank_of(a, profile, run)?)).then_some(method))
 }
 
 fn is_sparse_below_diagonal(a: &IntMatrix) -> bool {
@@ -173,7 +254,7 @@ mod tests {
     use crate::testing::{low_rank, random_matrix, rng, with_run};
 
     fn plan(a: &IntMatrix) -> Plan {
-        with_run(|run| choose(a, false, run))
+        with_run(|run| Job::new(a, None).choose(false, run))
     }
 
     #[test]

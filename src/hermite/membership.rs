@@ -1,12 +1,12 @@
 //! Whether vectors lie in a row lattice.
 
-use super::dense::{hermite, takes_pivot_block};
+use super::dense::Job;
 use super::{shapes, solutions};
 use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::IntMatrix;
-use crate::matrix::{Triangular, complement};
-use crate::rank::rank_profile;
+use crate::matrix::Triangular;
+use crate::rank::{LikelyProfile, rank_profile};
 
 /// Whether every row of `vectors`, which is as wide as `a`, is an integer combination of the rows of `a`.
 pub(crate) fn contains(a: &IntMatrix, vectors: &IntMatrix, run: &Run<'_>) -> Result<bool> {
@@ -25,15 +25,13 @@ pub(crate) fn contains(a: &IntMatrix, vectors: &IntMatrix, run: &Run<'_>) -> Res
     }
     // The vectors are in the rational span, where these coordinates determine the others.
     let (columns, vectors) = (a.select_cols(profile.rows()), vectors.select_cols(profile.rows()));
-    let form = if takes_pivot_block(&columns, run)? {
-        let bottom = columns.select_rows(&complement(profile.cols(), a.rows()));
-        shapes::tall(&mut profile.block().of(&generators).transposed(run)?, &bottom, run)?
-    } else {
-        let (h, rank) = (hermite(&columns, run)?, profile.rank());
-        let nontrivial: Vec<usize> = (0..rank).filter(|&j| !h[(j, j)].is_one()).collect();
-        let entries = IntMatrix::build(rank, nontrivial.len(), |i, c| h[(i, nontrivial[c])].clone());
-        Triangular::new(nontrivial, entries)
-    };
+    let mut block = profile.into_block().transposed(run)?;
+    let rank = block.order();
+    block.cols = (0..rank).collect();
+    let h = Job::new(&columns, Some(LikelyProfile::of_block(block))).form(run)?;
+    let nontrivial: Vec<usize> = (0..rank).filter(|&j| !h[(j, j)].is_one()).collect();
+    let entries = IntMatrix::build(rank, nontrivial.len(), |i, c| h[(i, nontrivial[c])].clone());
+    let form = Triangular::new(nontrivial, entries);
     shapes::contains(&form, &vectors, run)
 }
 

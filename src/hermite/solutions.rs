@@ -9,13 +9,13 @@ use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{RationalMatrix, Triangular};
 use crate::modular::multiply;
 use crate::projection::minimal_denominator;
-use crate::rank::{CertifiedRank, rank_profile, rank_profile_of_singular};
+use crate::rank::{CertifiedRank, LikelyProfile, rank_profile, rank_profile_of_singular};
 use crate::solve::{complement, solve_or_singular};
 use crate::tuning::reduction_cost;
 
 /// The `X` with `a·X = b` that is 0 outside the column rank profile, or `None` if there is no solution.
 pub(crate) fn solve_rational(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Option<RationalMatrix>> {
-    with_profile(a, profile_for(a, b, run)?, b, run)
+    with_profile(a, profile_for(a, None, b, run)?, b, run)
 }
 
 /// These rows of the same, or all. A square matrix is first taken to be nonsingular, and the proof that it is not starts
@@ -53,12 +53,13 @@ fn with_profile(
     }))
 }
 
-fn profile_for(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<CertifiedRank> {
+/// With pivots that are `known`, the columns need not be the first possible.
+fn profile_for(a: &IntMatrix, known: Option<LikelyProfile>, b: &IntMatrix, run: &Run<'_>) -> Result<CertifiedRank> {
     if a.rows() != b.rows() {
         return Err(Error::ShapeMismatch { operation: "solve", left: a.shape(), right: b.shape() });
     }
     run.reserve(8.0 * a.cols() as f64 * (b.cols() + 2) as f64)?;
-    rank_profile(a, run)
+    known.map_or_else(|| rank_profile(a, run), |known| known.spanning(a, run))
 }
 
 /// The only solution that uses the pivot columns alone. They span all the others, so `None` means there is no solution.
@@ -89,7 +90,7 @@ pub(crate) fn solve_integer(
     shortening: Shortening,
     run: &Run<'_>,
 ) -> Result<Option<IntMatrix>> {
-    Ok(solve_with_kernel(a, b, shortening, false, run)?.map(|found| found.x))
+    Ok(solve_with_kernel(a, None, b, shortening, false, run)?.map(|found| found.x))
 }
 
 /// One integer solution, and perhaps the others.
@@ -99,16 +100,17 @@ pub(super) struct IntegerSolutions {
     pub(super) kernel: Option<IntMatrix>,
 }
 
-/// As [`solve_integer`]. The kernel comes from the same factorization and the same dependencies.
+/// As [`solve_integer`]. The kernel comes from the same factorization, which may be `known`, and the same dependencies.
 pub(super) fn solve_with_kernel(
     a: &IntMatrix,
+    known: Option<LikelyProfile>,
     b: &IntMatrix,
     shortening: Shortening,
     wants_kernel: bool,
     run: &Run<'_>,
 ) -> Result<Option<IntegerSolutions>> {
-    let Some(order) = diagonal_first(a) else { return in_column_order(a, b, shortening, wants_kernel, run) };
-    let found = in_column_order(&a.select_cols(&order), b, shortening, wants_kernel, run)?;
+    let Some(order) = diagonal_first(a) else { return in_column_order(a, known, b, shortening, wants_kernel, run) };
+    let found = in_column_order(&a.select_cols(&order), None, b, shortening, wants_kernel, run)?;
     Ok(found.map(|IntegerSolutions { x, kernel }| IntegerSolutions {
         x: scatter(x, &order, a.cols()),
         kernel: kernel.map(|basis| scatter(basis.into_transpose(), &order, a.cols()).into_transpose()),
@@ -118,12 +120,13 @@ pub(super) fn solve_with_kernel(
 /// With `P` the solutions on the pivot columns and `X` the dependencies, the rational solutions are `(P − X·Y, Y)`.
 fn in_column_order(
     a: &IntMatrix,
+    known: Option<LikelyProfile>,
     b: &IntMatrix,
     shortening: Shortening,
     wants_kernel: bool,
     run: &Run<'_>,
 ) -> Result<Option<IntegerSolutions>> {
-    let mut profile = profile_for(a, b, run)?;
+    let mut profile = profile_for(a, known, b, run)?;
     let Some(particular) = on_pivots(a, &mut profile, b, run)? else { return Ok(None) };
     let dependencies = profile.dependencies(a, run)?;
     let free = complement(profile.cols(), a.cols());

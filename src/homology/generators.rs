@@ -9,7 +9,7 @@ use crate::context::Run;
 use crate::error::{Error, Result};
 use crate::hermite::sparse::kernel;
 use crate::matrix::SparseMatrix;
-use crate::reduce::{Goal, Logs, Reduction};
+use crate::reduce::{Goal, Log, Logs, Reduction};
 use crate::smith::AbelianGroup;
 use crate::smith::sparse::cokernel;
 use crate::solve::complement;
@@ -20,39 +20,52 @@ pub(super) fn homology(vertices: usize, maps: &[SparseMatrix], run: &Run<'_>) ->
     let zero = |rows, cols| SparseMatrix::from_sorted(rows, cols, std::iter::empty());
     let (bottom, top) = (zero(vertices, 0), zero(0, maps.last().map_or(vertices, SparseMatrix::rows)));
     let mut down = &bottom;
-    // The map down, without the columns that the dimension below has paired.
-    let mut reduced_down = bottom.clone();
+    let mut below = Pairing::default();
     for up in maps.iter().chain((vertices > 0 || !maps.is_empty()).then_some(&top)) {
         let step = run.step("cycles");
-        let below = Reduction::logged(&reduced_down, Goal::Substitution, Logs::ROWS, run)?;
         run.reserve(32.0 * up.cols() as f64 + 8.0 * up.rows() as f64)?;
-        let paired: Vec<usize> = below.pivots.iter().map(|pivot| pivot.row as usize).collect();
-        let unpaired = complement(&paired, up.cols());
-        reduced_down = up.select(&(0..up.rows()).collect::<Vec<_>>(), &unpaired);
-        let (group, cycles) = in_one_dimension(down, &below, &reduced_down, &unpaired, run)?;
+        let unpaired = complement(&below.cells, up.cols());
+        let (pairing, relations) = reduce(&up.select(&Vec::from_iter(0..up.rows()), &unpaired), run)?;
+        let (group, cycles) = in_one_dimension(down, &below, &relations, &unpaired, run)?;
         step.note(format_args!("H_{} = {group}", groups.len()));
         groups.push(group);
         generators.push(cycles);
         down = up;
+        below = pairing;
     }
     Ok(Homology { groups, generators: Some(generators), prime: None })
 }
 
-/// `boundaries` are on the `unpaired` cells, and `below` is a reduction of a map with the same kernel as `down`.
+/// The pivot rows of a map, and the steps that complete a chain on the other cells towards a cycle.
+#[derive(Default)]
+struct Pairing {
+    cells: Vec<usize>,
+    log: Log,
+}
+
+/// One reduction of a map serves both dimensions: its rows the upper one, and its columns the lower one, where Euclid's
+/// algorithm may go on.
+fn reduce(map: &SparseMatrix, run: &Run<'_>) -> Result<(Pairing, Reduction)> {
+    let mut reduction = Reduction::logged(map, Goal::Substitution, Logs::BOTH, run)?;
+    let cells = reduction.pivots.iter().map(|pivot| pivot.row as usize).collect();
+    let pairing = Pairing { cells, log: reduction.take_row_log() };
+    Ok((pairing, reduction.continued(|_| true, run)?.transposed()?))
+}
+
+/// `relations` has the boundaries as columns on the `unpaired` cells, and `below` is of a map with the same kernel as `down`.
 fn in_one_dimension(
     down: &SparseMatrix,
-    below: &Reduction,
-    boundaries: &SparseMatrix,
+    below: &Pairing,
+    relations: &Reduction,
     unpaired: &[usize],
     run: &Run<'_>,
 ) -> Result<(AbelianGroup, SparseMatrix)> {
-    let relations = Reduction::logged(boundaries, Goal::Equivalence, Logs::COLUMNS, run)?.transposed()?;
-    let (form, generators) = cokernel::generators(&relations, run)?;
+    let (form, generators) = cokernel::generators(relations, run)?;
     let finite = generators.rows() - form.cokernel().rank();
     let [torsion, free] = [0..finite, finite..generators.rows()].map(|rows| {
         let entries = generators.triples().filter(|(i, ..)| rows.contains(i));
         let placed = entries.map(|(i, j, x)| (i - rows.start, unpaired[j], x.clone()));
-        below.row_log.lift(&SparseMatrix::from_sorted(rows.len(), down.rows(), placed), run)
+        below.log.lift(&SparseMatrix::from_sorted(rows.len(), down.rows(), placed), run)
     });
     let free = free?;
     let combinations = kernel::cheap_basis(&free.times(down, run)?, true, run)?;
@@ -69,7 +82,18 @@ fn check_cycles(chains: &SparseMatrix, down: &SparseMatrix, run: &Run<'_>) -> Re
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::context::Options;
     use crate::testing::{matrix, with_run};
+
+    #[test]
+    fn each_map_is_reduced_once() {
+        let edges = SparseMatrix::from(&matrix(&[[-1, 1, 0], [0, -1, 1], [1, 0, -1]]));
+        let maps = [edges, (&matrix(&[[2, 2, 2]])).into()];
+        let found = Run::execute(&Options::new(), 0, |run| homology(3, &maps, run)).unwrap();
+        assert_eq!(found.groups.iter().map(ToString::to_string).collect::<Vec<_>>(), ["Z", "Z/2", "0"]);
+        // Each of the three dimensions reduces the map from above, and the boundaries of its free generators.
+        assert_eq!(found.report().steps().iter().filter(|step| step.name() == "reduction").count(), 6);
+    }
 
     /// The edges of a triangle, and the same with one edge the wrong way round.
     #[test]
@@ -78,9 +102,9 @@ mod tests {
         let other = SparseMatrix::from(&matrix(&[[-1, 1, 0], [0, -1, 1], [-1, 0, 1]]));
         let nothing = SparseMatrix::from_sorted(0, 1, std::iter::empty());
         with_run(|run| {
-            let below = Reduction::logged(&triangle, Goal::Substitution, Logs::ROWS, run)?;
-            let unpaired = complement(&below.pivots.iter().map(|pivot| pivot.row as usize).collect::<Vec<_>>(), 3);
-            let (_, cycles) = in_one_dimension(&triangle, &below, &nothing, &unpaired, run)?;
+            let (below, _) = reduce(&triangle, run)?;
+            let (_, relations) = reduce(&nothing, run)?;
+            let (_, cycles) = in_one_dimension(&triangle, &below, &relations, &complement(&below.cells, 3), run)?;
             assert!(cycles.rows() == 1 && check_cycles(&cycles, &triangle, run).is_ok());
             assert!(check_cycles(&cycles, &other, run).is_err());
             Ok(())

@@ -7,7 +7,9 @@ use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer, View};
 use crate::matrix::{Norms, RationalMatrix};
 use crate::modular::{FloatRing, Pluq, Primes, Ring, binary, limbs, with_ring};
-use crate::solve::{Factors, FractionFree, Known, PivotBlock, Singular, Solver, complement, side_by_side, words};
+use crate::solve::{
+    Factors, FractionFree, GUESSING_PRIMES, Known, PivotBlock, Singular, Solver, complement, side_by_side, words,
+};
 use crate::tuning::{
     EXACT_RANK_ADVANTAGE, FRACTION_FREE_LARGEST_RANK, FRACTION_FREE_ORDER, KERNEL_PROOF_COST, LANES_MAX_ORDER,
     LOW_WORD_ENTRIES, LOW_WORD_PROOF_COST, LOW_WORD_SHARE, cancelling_cost, dependency_check_cost, image_rank_cost,
@@ -17,7 +19,17 @@ use crate::tuning::{
 /// take the matrix `a` that it is of.
 pub(crate) struct CertifiedRank {
     block: PivotBlock,
-    dependencies: Option<RationalMatrix>,
+    dependencies: Dependencies,
+}
+
+/// What the proof has left of the other columns in terms of the pivot columns.
+#[derive(Default)]
+enum Dependencies {
+    #[default]
+    Unknown,
+    /// They are a back substitution away.
+    Echelon(FractionFree),
+    Found(RationalMatrix),
 }
 
 impl CertifiedRank {
@@ -30,7 +42,7 @@ impl CertifiedRank {
         &self.block.rows
     }
 
-    /// The columns that do not depend on those before them.
+    /// The columns that do not depend on those before them, or after [`LikelyProfile::spanning`] any that span the others.
     pub(crate) fn cols(&self) -> &[usize] {
         &self.block.cols
     }
@@ -38,10 +50,11 @@ impl CertifiedRank {
     /// The `X` with `A[.., cols]·X = A[.., the other columns]`. It is at hand if the proof needed it.
     pub(crate) fn dependencies(&mut self, a: &IntMatrix, run: &Run<'_>) -> Result<RationalMatrix> {
         let others = complement(self.cols(), a.cols());
-        match self.dependencies.take() {
-            Some(x) => Ok(x),
-            None if others.is_empty() => Ok(RationalMatrix::new(IntMatrix::zeroed(self.rank(), 0), Integer::ONE)),
-            None => self.solve(a, &a.select(self.rows(), &others), run),
+        match std::mem::take(&mut self.dependencies) {
+            Dependencies::Found(x) => Ok(x),
+            _ if others.is_empty() => Ok(RationalMatrix::new(IntMatrix::zeroed(self.rank(), 0), Integer::ONE)),
+            Dependencies::Echelon(echelon) => echelon.dependencies(&others, run),
+            Dependencies::Unknown => self.solve(a, &a.select(self.rows(), &others), run),
         }
     }
 
@@ -53,6 +66,10 @@ impl CertifiedRank {
     /// `A[rows, cols]`, with its factorization.
     pub(crate) fn block(&mut self) -> &mut PivotBlock {
         &mut self.block
+    }
+
+    pub(crate) fn into_block(self) -> PivotBlock {
+        self.block
     }
 }
 
@@ -105,19 +122,13 @@ fn first_block(a: &IntMatrix, claim: Claim, run: &Run<'_>) -> Result<(PivotBlock
 
 /// A prime for a guess about `a`. It depends on the entries, so that no fixed number misleads, and on nothing else, so that
 /// the guess can be repeated.
-pub(crate) fn prime_for(a: View<'_, Integer>) -> Result<FloatRing> {
-    const LEAST: u32 = 1 << 23;
-    const SPREAD_BITS: u32 = 21;
+fn prime_for(a: View<'_, Integer>) -> Result<FloatRing> {
+    const SPREAD_BITS: u32 = GUESSING_PRIMES.end.abs_diff(GUESSING_PRIMES.start).ilog2();
     // 2⁶⁴ over the golden ratio, as in Knuth's multiplicative hashing.
     const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
     let mix = |hash: u64, word: &u64| (hash.rotate_left(SPREAD_BITS) ^ word).wrapping_mul(MULTIPLIER);
     let hash = a.iter_rows().flatten().fold(MULTIPLIER, |hash, x| x.with_limbs(|limbs| limbs.iter().fold(hash, mix)));
-    Primes::Descending(LEAST + (hash >> (u64::BITS - SPREAD_BITS)) as u32).next()
-}
-
-/// The rank modulo one prime, which only ever guides a choice.
-pub(crate) fn likely_rank(a: &IntMatrix, run: &Run<'_>) -> Result<usize> {
-    rank_in(&prime_for(a.view())?, a, run)
+    Primes::Descending(GUESSING_PRIMES.start + (hash >> (u64::BITS - SPREAD_BITS)) as u32).next()
 }
 
 /// The rank of an echelon form, or of a matrix small enough to eliminate in a few words.
@@ -223,12 +234,39 @@ impl LikelyProfile {
         Ok(Self { proposal: Proposal::new(block), primes })
     }
 
+    /// A rank to guide a choice: that of `known`, or else modulo a prime that no fixed number makes unlucky. The pivots are
+    /// left in `known`, for the method that is chosen.
+    pub(crate) fn rank_of(a: &IntMatrix, known: &mut Option<Self>, run: &Run<'_>) -> Result<usize> {
+        let guess = || pivot_block(a, prime_for(a.view())?, Claim::Profile, run).map(Self::of_block);
+        let likely = known.take().map_or_else(guess, Ok)?;
+        Ok(known.insert(likely).rank())
+    }
+
+    pub(crate) fn of_block(block: PivotBlock) -> Self {
+        Self { proposal: Proposal::new(block), primes: Primes::descending() }
+    }
+
     pub(crate) fn of_singular(Singular { block, dependency, primes }: Singular) -> Self {
         Self { proposal: Proposal { block, first_dependency: Some(dependency) }, primes }
     }
 
     pub(crate) fn block(&mut self) -> &mut PivotBlock {
         &mut self.proposal.block
+    }
+
+    /// A lower bound on the rank.
+    pub(crate) fn rank(&self) -> usize {
+        self.proposal.block.order()
+    }
+
+    /// The same pivots in the transpose. Their columns are then less likely to be the first possible.
+    pub(crate) fn transposed(self, run: &Run<'_>) -> Result<Self> {
+        self.proposal.block.transposed(run).map(Self::of_block)
+    }
+
+    /// The proved rank, with these pivots if they are enough, whether or not earlier columns could serve.
+    pub(crate) fn spanning(self, a: &IntMatrix, run: &Run<'_>) -> Result<CertifiedRank> {
+        certify(a, self.proposal, Claim::Span, self.primes, run)
     }
 
     /// This profile, proved, or the true one.
@@ -241,6 +279,8 @@ impl LikelyProfile {
 enum Claim {
     /// There are no more pivots.
     Rank,
+    /// The same, for a caller that will ask for the dependencies.
+    Span,
     /// Also, their columns are the first possible.
     Profile,
 }
@@ -265,7 +305,7 @@ impl Proposal {
             Some(first) => self.block.dependencies(a, &others[1..], run)?.map(|rest| side_by_side(first, rest)),
             None => self.block.dependencies(a, &others, run)?,
         };
-        Ok(x.filter(|x| claim == Claim::Rank || self.block.is_echelon(&x.numerators, &others)))
+        Ok(x.filter(|x| claim != Claim::Profile || self.block.is_echelon(&x.numerators, &others)))
     }
 
     /// Whether fraction-free elimination would prove this rank sooner than the dependencies.
@@ -299,15 +339,16 @@ fn certify(
     loop {
         let rank = proposal.block.order();
         let is_leading = proposal.block.cols.last().is_none_or(|&last| last + 1 == rank);
-        if rank == a.cols() || rank == a.rows() && (is_leading || claim == Claim::Rank) {
-            return Ok(CertifiedRank { block: proposal.block, dependencies: None });
+        if rank == a.cols() || rank == a.rows() && (is_leading || claim != Claim::Profile) {
+            return Ok(CertifiedRank { block: proposal.block, dependencies: Dependencies::Unknown });
         }
         if proposal.elimination_is_cheaper(a) {
-            return by_elimination(a, proposal.block.prime(), run);
+            return by_elimination(a, proposal.block, run);
         }
         let verdict = if claim == Claim::Rank { lifted::is_rank(a, &mut proposal.block, run)? } else { None };
         let dependencies = if verdict.is_none() { proposal.dependencies(a, claim, run)? } else { None };
         if verdict.unwrap_or(dependencies.is_some()) {
+            let dependencies = dependencies.map_or(Dependencies::Unknown, Dependencies::Found);
             return Ok(CertifiedRank { block: proposal.block, dependencies });
         }
         let mut luckier = None;
@@ -330,11 +371,16 @@ fn is_luckier(block: &PivotBlock, other: &PivotBlock, claim: Claim) -> bool {
         || claim == Claim::Profile && block.order() == other.order() && block.cols < other.cols
 }
 
-fn by_elimination(a: &IntMatrix, prime: FloatRing, run: &Run<'_>) -> Result<CertifiedRank> {
-    let FractionFree { row_order: mut rows, pivot_cols: cols, .. } = FractionFree::new(a.clone(), a.cols(), run)?;
-    rows.truncate(cols.len());
-    rows.sort_unstable();
-    Ok(CertifiedRank { block: PivotBlock::new((rows, cols), Known::Prime(prime)), dependencies: None })
+/// The block keeps its factors if it has the right columns.
+fn by_elimination(a: &IntMatrix, mut block: PivotBlock, run: &Run<'_>) -> Result<CertifiedRank> {
+    let _step = run.step("fraction-free elimination");
+    let echelon = FractionFree::new(a.clone(), a.cols(), run)?;
+    if echelon.pivot_cols != block.cols {
+        let mut rows = echelon.row_order[..echelon.pivot_cols.len()].to_vec();
+        rows.sort_unstable();
+        block = PivotBlock::new((rows, echelon.pivot_cols.clone()), Known::Prime(block.prime()));
+    }
+    Ok(CertifiedRank { block, dependencies: Dependencies::Echelon(echelon) })
 }
 
 #[cfg(test)]

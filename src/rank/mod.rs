@@ -5,9 +5,7 @@ mod lifted;
 pub(crate) mod sparse;
 mod wiedemann;
 
-pub(crate) use dense::{
-    CertifiedRank, LikelyProfile, likely_rank, rank, rank_mod, rank_profile, rank_profile_of_singular,
-};
+pub(crate) use dense::{CertifiedRank, LikelyProfile, rank, rank_mod, rank_profile, rank_profile_of_singular};
 
 pub(crate) use self::lifted::Dependence;
 pub(crate) use self::sparse::SparseRanks;

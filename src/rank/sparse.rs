@@ -7,10 +7,10 @@ use crate::context::{MONTE_CARLO_BITS, Options, Outcome, RankMethod, Run, parall
 use crate::error::{Error, Result};
 use crate::ffi::Integer;
 use crate::matrix::SparseMatrix;
-use crate::modular::sparse::{Factors, Limits, SparseRing};
+use crate::modular::sparse::{Elimination, Factors, Keep, Limits, SparseRing};
 use crate::modular::{FloatRing, Primes, with_ring};
 use crate::reduce::{Goal, Reduction};
-use crate::solve::sparse::columns_depend;
+use crate::solve::sparse::Pivots;
 use crate::tasks::{self, Job, fields};
 use crate::tuning::sparse::{
     EXACT_ENTRY_COST, FEW_KERNEL_VECTORS, SPARSE_DENSITY, WIEDEMANN_MIN_MODULUS, black_box_cost, dense_cost,
@@ -66,11 +66,16 @@ fn tall(a: &SparseMatrix) -> Result<SparseMatrix> {
     if compact.rows() < compact.cols() { compact.transpose() } else { Ok(compact) }
 }
 
-fn limits(budget: f64, run: &Run<'_>) -> Limits<'static> {
-    match run.options.rank_method {
-        RankMethod::Sparse => Limits { may_go_dense: false, ..Limits::NONE },
-        _ => Limits::within(budget),
+fn limits(run: &Run<'_>) -> Limits<'static> {
+    Limits { may_go_dense: run.options.rank_method != RankMethod::Sparse, ..Limits::NONE }
+}
+
+/// The time after which elimination gives way to Wiedemann's algorithm.
+fn budget(ring: &impl SparseRing, a: &SparseMatrix, run: &Run<'_>) -> f64 {
+    if run.options.rank_method == RankMethod::Sparse || ring.modulus() < WIEDEMANN_MIN_MODULUS {
+        return f64::INFINITY;
     }
+    ring.slowdown() * black_box_cost(a.shape(), a.nonzeros())
 }
 
 /// Eliminates until that looks slower than Wiedemann's algorithm (Wan, 2005, section 3.5).
@@ -79,22 +84,21 @@ fn rank_mod<R: SparseRing>(ring: &R, a: &SparseMatrix, run: &Run<'_>) -> Result<
     if method == RankMethod::Dense {
         return super::rank_mod(&a.densified(run)?, &ring.modulus(), run);
     }
-    let eliminate = |budget| {
+    let mut elimination = Elimination::new(ring.clone(), a, limits(run));
+    let mut rank = if method == RankMethod::Wiedemann {
+        wiedemann::likely_rank(ring, a, run)?
+    } else {
         let _step = run.step("sparse elimination");
-        Factors::new(ring, a, limits(budget, run), run).map(|factors| factors.map(|factors| factors.rank()))
-    };
-    let mut rank = match method {
-        RankMethod::Wiedemann => wiedemann::likely_rank(ring, a, run)?,
-        _ if ring.modulus() < WIEDEMANN_MIN_MODULUS => eliminate(f64::INFINITY)?,
-        _ => eliminate(ring.slowdown() * black_box_cost(a.shape(), a.nonzeros()))?,
+        elimination.within(budget(ring, a, run), run)?.map(|factors| factors.rank())
     };
     if rank.is_none() {
         rank = wiedemann::proved_rank(ring, a, run)?;
     }
-    if rank.is_none() {
-        rank = eliminate(f64::INFINITY)?;
+    if let Some(rank) = rank {
+        return Ok(rank);
     }
-    rank.ok_or_else(|| Error::internal("elimination gave up without a budget"))
+    let _step = run.step("sparse elimination, to the end");
+    Ok(elimination.complete(run)?.rank())
 }
 
 pub(crate) fn rank(a: &SparseMatrix, run: &Run<'_>) -> Result<usize> {
@@ -128,14 +132,14 @@ fn of_core(a: &SparseMatrix, run: &Run<'_>) -> Result<usize> {
         return dense(a, run);
     }
     let (_step, ring) = (run.step("sparse elimination modulo a prime"), primes.next()?);
-    let factors = match Factors::new(&ring, a, limits(black_box_cost(a.shape(), a.nonzeros()), run), run)? {
+    let mut elimination = Elimination::new(ring, a, Limits { keep: Keep::WhileRoom, ..limits(run) });
+    let factors = match elimination.within(budget(&ring, a, run), run)? {
         Some(factors) => factors,
         None if wiedemann::has_full_rank(&ring, a, run)? => return Ok(a.cols()),
-        None => Factors::complete(&ring, a, Limits::NONE, run)?,
+        None => elimination.complete(run)?,
     };
-    let (nullity, cost, rank, profile) = (a.cols() - factors.rank(), factors.cost(), factors.rank(), factors.profile());
-    drop(factors);
-    if nullity == 0 || nullity <= FEW_KERNEL_VECTORS && columns_depend(a, &profile, nullity, run)? {
+    let (rank, cost) = (factors.rank(), factors.cost());
+    if kernel_proves(a, factors, run)? {
         return Ok(rank);
     }
     // Each nonzero minor is below 2^bits, so it cannot be a multiple of all these primes.
@@ -162,6 +166,13 @@ fn of_core(a: &SparseMatrix, run: &Run<'_>) -> Result<usize> {
     Ok(rank)
 }
 
+/// Whether the columns without a pivot are few, and depend on the others.
+fn kernel_proves(a: &SparseMatrix, factors: Factors<'_, FloatRing>, run: &Run<'_>) -> Result<bool> {
+    let nullity = a.cols() - factors.rank();
+    Ok(nullity == 0
+        || nullity <= FEW_KERNEL_VECTORS && Pivots::new(a, factors, run)?.kernel(a, nullity, run)?.is_some())
+}
+
 fn highest_rank(a: &SparseMatrix, rings: &[FloatRing], cost: f64, run: &Run<'_>) -> Result<usize> {
     let ranks = tasks::map(&SparseRanks { a: Cow::Borrowed(a) }, rings, cost * rings.len() as f64, run)?;
     Ok(ranks.into_iter().max().unwrap_or(0))
@@ -181,9 +192,7 @@ impl Job for SparseRanks<'_> {
 
     fn run(&self, rings: &[FloatRing], run: &Run<'_>) -> Result<Vec<usize>> {
         let least_work = EXACT_ENTRY_COST * (self.a.nonzeros() * rings.len()) as f64;
-        parallel::try_map(least_work, rings, |ring| {
-            Ok(Factors::complete(ring, &self.a, limits(f64::INFINITY, run), run)?.rank())
-        })
+        parallel::try_map(least_work, rings, |ring| Ok(Factors::complete(ring, &self.a, limits(run), run)?.rank()))
     }
 }
 
@@ -242,10 +251,14 @@ mod tests {
 
     #[test]
     fn an_unlucky_prime_proves_nothing() {
-        let p = crate::modular::Ring::modulus(&Primes::descending().next().unwrap());
+        let ring = Primes::descending().next().unwrap();
+        let p = crate::modular::Ring::modulus(&ring);
         let a = SparseMatrix::from_triples(2, 2, [(0, 0, 2.into()), (0, 1, 4.into()), (1, 0, 3.into()), (1, 1, p + 6)])
             .unwrap();
-        assert!(!with_run(|run| columns_depend(&a, &[vec![0], vec![0]], 1, run)));
+        for keep in [Keep::Never, Keep::Always] {
+            let limits = Limits { keep, ..Limits::NONE };
+            assert!(!with_run(|run| kernel_proves(&a, Factors::complete(&ring, &a, limits, run)?, run)));
+        }
         let rings = Primes::descending().take_bits(a.hadamard_bits() as f64, &Integer::ONE).unwrap();
         assert_eq!([&rings[..1], &rings].map(|rings| with_run(|run| highest_rank(&a, rings, 0.0, run))), [1, 2]);
     }

@@ -9,6 +9,7 @@ use crate::ffi::Integer;
 use crate::matrix::{Grid, SparseMatrix};
 use crate::modular::sparse::{BerlekampMassey, SparseRing, wiedemann};
 use crate::modular::{BigRing, FloatRing, Pluq};
+use crate::tasks::{Encode, Encoder};
 use crate::tuning::sparse::{SETTLED_TERMS, WIEDEMANN_MAX_NULLITY, WIEDEMANN_TRIES};
 
 /// The symmetric matrix `B = E·Aᵀ·D·A·E`, for random diagonal `D` and `E`.
@@ -19,6 +20,13 @@ struct Preconditioned<'a, R: SparseRing> {
     transpose: R::Matrix,
     inner: Vec<R::Element>,
     outer: Vec<R::Element>,
+}
+
+/// Without the ring.
+impl<R: SparseRing> Encode for Preconditioned<'_, R> {
+    fn encode(&self, out: &mut Encoder<'_>) {
+        out.put(&("symmetric", self.source, &self.inner, &self.outer));
+    }
 }
 
 impl<'a, R: SparseRing> Preconditioned<'a, R> {
@@ -51,22 +59,15 @@ impl<'a, R: SparseRing> Preconditioned<'a, R> {
             recurrence.push(ring.dot(x, y));
             recurrence.push(ring.dot(y, y));
         };
-        BerlekampMassey::generator(
-            ring,
-            &("symmetric", self.source, &self.inner, &self.outer),
-            &v,
-            settled,
-            advance,
-            run,
-        )
+        BerlekampMassey::generator(ring, self, &v, settled, advance, run)
     }
 
     /// Whether `count` independent vectors are found that `A·E` sends to zero.
     fn has_kernel(&self, count: usize, generator: &[R::Element], rng: &mut Rng, run: &Run<'_>) -> Result<bool> {
         let (ring, n, mut vectors) = (self.ring, self.outer.len(), Vec::new());
         for _ in 0..count {
-            let x =
-                wiedemann::evaluate(ring, |x, y| self.apply(x, y), generator, &ring.random_vector(n, false, rng), run)?;
+            let v = ring.random_vector(n, false, rng);
+            let x = wiedemann::evaluate(ring, |x, y| self.apply(x, y), self, generator, &v, run)?;
             if !self.half(&x).iter().all(|y| ring.is_zero(y)) {
                 return Ok(false);
             }

@@ -4,9 +4,10 @@ use super::markowitz::{Choice, Eliminated, Markowitz, Scalars};
 use super::reduction::Sink;
 use crate::error::Result;
 use crate::ffi::Integer;
+use crate::tasks::{Decode, Decoder, Encode, Encoder};
 use crate::tuning::sparse::{ELIMINATION_ENTRY_BYTES, PROGRESS_PIVOTS};
 
-pub(super) type Active = Markowitz<'static, Integers>;
+pub(super) type Active = Markowitz<Integers>;
 
 /// Takes one pivot, hands its steps to the sink, and looks after memory, progress and cancelling.
 pub(super) fn eliminate(active: &mut Active, choice: Choice, sink: &mut Sink<'_>) -> Result<()> {
@@ -26,7 +27,18 @@ pub(super) fn eliminate(active: &mut Active, choice: Choice, sink: &mut Sink<'_>
     sink.run.checkpoint()
 }
 
+#[derive(Clone)]
 pub(super) struct Integers;
+
+impl Encode for Integers {
+    fn encode(&self, _: &mut Encoder<'_>) {}
+}
+
+impl Decode for Integers {
+    fn decode(_: &mut Decoder<'_>) -> Option<Self> {
+        Some(Self)
+    }
+}
 
 impl Scalars for Integers {
     type Entry = Integer;

@@ -5,17 +5,17 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::mem::take;
 
-use super::integers::{Active, Integers};
+use super::integers::Active;
 use super::merging::{Merger, Target, is_long, merged_entries};
 use crate::context::parallel;
 use crate::ffi::{Integer, prefer_huge_pages};
 use crate::matrix::SparseMatrix;
 use crate::matrix::lists::Row;
-use crate::tasks::{Decode, Decoder, Encode, Encoder};
+use crate::tasks::{Decode, Decoder, Encode, Encoder, fields};
 use crate::tuning::sparse::{MERGED_ENTRY_COST, SEARCHED_ENTRY_COST};
 
 /// The arithmetic that elimination needs.
-pub(crate) trait Scalars: Sync {
+pub(crate) trait Scalars: Clone + Send + Sync {
     /// Its default is zero.
     type Entry: Clone + Default + PartialEq + Send + Sync;
 
@@ -45,6 +45,8 @@ pub(crate) struct Choice {
     pub(crate) fill: u64,
 }
 
+fields!(Choice { row, col, fill });
+
 /// What one pivot did.
 pub(crate) struct Eliminated<E> {
     pub(crate) pivot: E,
@@ -59,8 +61,8 @@ pub(crate) struct Eliminated<E> {
 const NO_PIVOT: u64 = u64::MAX;
 
 /// The part of a matrix that is still to be eliminated.
-pub(crate) struct Markowitz<'a, S: Scalars> {
-    scalars: &'a S,
+pub(crate) struct Markowitz<S: Scalars> {
+    scalars: S,
     /// Whether any entry that is alone in its row or column may be a pivot.
     lone_pivots: bool,
     rows: Vec<Row<S::Entry>>,
@@ -72,7 +74,7 @@ pub(crate) struct Markowitz<'a, S: Scalars> {
     keys: Vec<u64>,
     queue: BinaryHeap<Reverse<(u64, u32)>>,
     /// One for each thread that has been used.
-    mergers: Vec<Merger<'a, S>>,
+    mergers: Vec<Merger<S>>,
     live_rows: usize,
     live_cols: usize,
     nonzeros: usize,
@@ -80,9 +82,9 @@ pub(crate) struct Markowitz<'a, S: Scalars> {
     work: u64,
 }
 
-impl<'a, S: Scalars> Markowitz<'a, S> {
+impl<S: Scalars> Markowitz<S> {
     /// Its memory follows the rows and columns of `a`, which should have been compacted.
-    pub(crate) fn new(a: &SparseMatrix, scalars: &'a S, lone_pivots: bool) -> Self {
+    pub(crate) fn new(a: &SparseMatrix, scalars: S, lone_pivots: bool) -> Self {
         let image = |i| {
             let (columns, values) = a.row(i);
             let entries = columns.iter().zip(values).map(|(&j, x)| (j, scalars.image(x)));
@@ -102,7 +104,7 @@ impl<'a, S: Scalars> Markowitz<'a, S> {
             longest: rows.iter().flatten().map(|(_, x)| scalars.length(x)).max().unwrap_or(0),
             keys: vec![NO_PIVOT; rows.len()],
             queue: BinaryHeap::new(),
-            mergers: vec![Merger::new(scalars)],
+            mergers: vec![Merger::new(scalars.clone())],
             work: 0,
             scalars,
             lone_pivots,
@@ -259,7 +261,7 @@ impl<'a, S: Scalars> Markowitz<'a, S> {
         let work = MERGED_ENTRY_COST * entries as f64;
         let threads = parallel::width(work);
         if self.mergers.len() < threads {
-            self.mergers.resize_with(threads, || Merger::new(self.scalars));
+            self.mergers.resize_with(threads, || Merger::new(self.scalars.clone()));
         }
         let parts = targets.chunks_mut(targets.len().div_ceil(threads).max(1));
         parallel::for_each(work, parts.zip(&mut self.mergers), |(part, merger)| {
@@ -329,19 +331,21 @@ impl Active {
 }
 
 /// The order in which the queue gives its offers does not depend on their order here.
-impl Encode for Active {
+impl<S: Scalars<Entry: Encode> + Encode> Encode for Markowitz<S> {
     fn encode(&self, out: &mut Encoder<'_>) {
         let offers: Vec<(u64, u32)> = self.queue.iter().map(|offer| offer.0).collect();
+        out.put(&self.scalars);
         out.put(&(self.lone_pivots, &self.rows, &self.in_column, &self.counts, &self.keys, offers));
         out.put(&(self.live_rows, self.live_cols, self.nonzeros, self.longest, self.work));
     }
 }
 
-impl Decode for Active {
+impl<S: Scalars<Entry: Decode> + Decode> Decode for Markowitz<S> {
     fn decode(input: &mut Decoder<'_>) -> Option<Self> {
+        let scalars: S = input.take()?;
         Some(Self {
-            scalars: &Integers,
-            mergers: vec![Merger::new(&Integers)],
+            mergers: vec![Merger::new(scalars.clone())],
+            scalars,
             lone_pivots: input.take()?,
             rows: input.take()?,
             in_column: input.take()?,

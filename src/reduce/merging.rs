@@ -16,8 +16,8 @@ pub(super) struct Target<E> {
 
 /// What one thread needs, on cache lines of its own.
 #[repr(align(128))]
-pub(super) struct Merger<'a, S: Scalars> {
-    scalars: &'a S,
+pub(super) struct Merger<S: Scalars> {
+    scalars: S,
     scratch: Row<S::Entry>,
     /// The row and the column of each new entry, and the column of each that has become zero.
     pub(super) filled: Vec<(u32, u32)>,
@@ -27,8 +27,8 @@ pub(super) struct Merger<'a, S: Scalars> {
     pub(super) work: u64,
 }
 
-impl<'a, S: Scalars> Merger<'a, S> {
-    pub(super) fn new(scalars: &'a S) -> Self {
+impl<S: Scalars> Merger<S> {
+    pub(super) fn new(scalars: S) -> Self {
         Self { scalars, scratch: Vec::new(), filled: Vec::new(), cancelled: Vec::new(), longest: 0, work: 0 }
     }
 

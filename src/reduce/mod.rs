@@ -21,7 +21,7 @@ pub(crate) mod triangular;
 
 pub(crate) use block::{Block, is_connected};
 pub(crate) use log::Log;
-pub(crate) use markowitz::{Markowitz, Scalars};
+pub(crate) use markowitz::{Choice, Markowitz, Scalars};
 pub(crate) use reduction::{Goal, Logs, Pivot, Reduction};
 
 pub(crate) use crate::matrix::lists::Row;

@@ -1,5 +1,6 @@
 //! A matrix as pivots and small blocks, with the steps that led there.
 
+use std::fmt;
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::block::Block;
@@ -110,6 +111,9 @@ impl State {
 }
 
 impl Reduction {
+    /// A short list for each line of a matrix, and what it takes to lift it.
+    pub(crate) const LINE_BYTES: f64 = 120.0;
+
     /// A reduction with no log.
     pub(crate) fn new(a: &SparseMatrix, goal: Goal, run: &Run<'_>) -> Result<Self> {
         Self::logged(a, goal, Logs::default(), run)
@@ -122,20 +126,33 @@ impl Reduction {
         let this = tasks::resumable(&("reduction", a, goal, logs), work, run, |keeper, run| {
             keeper.restore().unwrap_or_else(|| State::new(a, logs)).finish(goal, keeper, run)
         })?;
-        let largest = this.blocks.iter().map(|block| &block.matrix).max_by_key(|matrix| matrix.nonzeros());
-        match largest {
-            None => step.note(format_args!("{} pivots leave nothing", this.pivots.len())),
-            Some(core) => step.note(format_args!(
-                "{} pivots leave {} block(s), the largest {}×{} with {} entries of {} bits",
-                this.pivots.len(),
-                this.blocks.len(),
-                core.rows(),
-                core.cols(),
-                core.nonzeros(),
-                core.max_bits()
-            )),
-        }
+        step.note(&this);
         Ok(this)
+    }
+
+    /// Goes on with any unimodular steps in the blocks that are `chosen`. The logs go on too, and a block that loses no pivot
+    /// stays as it is.
+    pub(crate) fn continued(mut self, chosen: impl Fn(&Block) -> bool, run: &Run<'_>) -> Result<Self> {
+        let mut waiting: Vec<Block> = self.blocks.extract_if(.., |block| chosen(block)).collect();
+        if waiting.is_empty() {
+            return Ok(self);
+        }
+        let step = run.step("reduction, continued");
+        waiting.reverse();
+        let work = waiting.iter().map(|block| black_box_cost(block.matrix.shape(), block.matrix.nonzeros())).sum();
+        let start = State { reduction: self, waiting, shrinking: None };
+        let digest = run.store().map(|_| tasks::digest(&start));
+        let this = tasks::resumable(&("continued reduction", digest), work, run, |keeper, run| {
+            keeper.restore().unwrap_or(start).finish(Goal::Equivalence, keeper, run)
+        })?;
+        step.note(&this);
+        Ok(this)
+    }
+
+    /// Takes out the log of the rows, which any further steps then leave out.
+    pub(crate) fn take_row_log(&mut self) -> Log {
+        self.logs.rows = false;
+        std::mem::take(&mut self.row_log)
     }
 
     /// The reduction of the transpose.
@@ -161,7 +178,7 @@ impl Reduction {
     /// The rows (side 0) or the columns (side 1) in which `M` is zero, once there is room for a vector for each.
     pub(crate) fn empty_lines(&self, side: usize, run: &Run<'_>) -> Result<Vec<usize>> {
         let count = [self.shape.0, self.shape.1][side];
-        run.reserve(LINE_BYTES * count as f64)?;
+        run.reserve(Self::LINE_BYTES * count as f64)?;
         let mut is_empty = vec![true; count];
         self.orders()[side].iter().for_each(|&line| is_empty[line] = false);
         Ok((0..count).filter(|&line| is_empty[line]).collect())
@@ -185,6 +202,18 @@ impl Reduction {
     }
 }
 
+/// For the report.
+impl fmt::Display for Reduction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(core) = self.blocks.iter().map(|block| &block.matrix).max_by_key(|matrix| matrix.nonzeros()) else {
+            return write!(f, "{} pivots leave nothing", self.pivots.len());
+        };
+        write!(f, "{} pivots leave {} block(s), ", self.pivots.len(), self.blocks.len())?;
+        let (rows, cols) = core.shape();
+        write!(f, "the largest {rows}×{cols} with {} entries of {} bits", core.nonzeros(), core.max_bits())
+    }
+}
+
 fields!(Logs { rows, cols });
 fields!(Pivot { row, col, value });
 fields!(Mark { pivots, row_steps, col_steps });
@@ -202,9 +231,6 @@ impl Decode for Goal {
         [Self::Equivalence, Self::Substitution, Self::Determinant, Self::Rank].get(input.take::<usize>()?).copied()
     }
 }
-
-/// A short list for each line of a matrix, and what it takes to lift it.
-const LINE_BYTES: f64 = 120.0;
 
 /// Takes the steps of a round, which are in the places and on the scale of one block.
 pub(super) struct Sink<'a> {

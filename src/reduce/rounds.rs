@@ -149,7 +149,7 @@ impl Rounds {
             Some(bits) if bits <= PACKED_BITS => Working::Wide(Packed::new(a)),
             _ => {
                 run.reserve(ELIMINATION_ENTRY_BYTES * a.nonzeros() as f64)?;
-                let active = Active::new(a, &Integers, matches!(self.goal, Goal::Determinant | Goal::Rank));
+                let active = Active::new(a, Integers, matches!(self.goal, Goal::Determinant | Goal::Rank));
                 // Euclid's algorithm waits for a round that has no unit, since a common factor may come out between rounds.
                 let starts =
                     if self.goal == Goal::Equivalence && !has_unit { euclid::starts(&active) } else { Vec::new() };

@@ -20,6 +20,8 @@ pub(super) struct Conditioned {
     pub(super) factors: Vec<Integer>,
     /// `T`.
     pub(super) triangle: IntMatrix,
+    /// `S·T`.
+    pub(super) form: Triangular,
 }
 
 impl Conditioned {
@@ -28,9 +30,9 @@ impl Conditioned {
         let (operations, basis) = triangular_basis(b, &invariant_factors(b, run)?, run)?;
         let order = c.rows() + b.rows();
         let columns = multiply(c, &operations, run)?.stacked(basis);
-        let form = Triangular::new((c.rows()..order).collect(), columns).reduced(run)?.into_dense(order);
-        let (factors, triangle) = split_triangle(&form)?;
-        Ok(Self { operations, factors, triangle })
+        let form = Triangular::new((c.rows()..order).collect(), columns).reduced(run)?;
+        let (factors, triangle) = split_triangle(&form.clone().into_dense(order))?;
+        Ok(Self { operations, factors, triangle, form })
     }
 
     /// The `V` that diagonalizes `[I C; 0 B]`: the operations `L` on its last columns, and then `T⁻¹`.

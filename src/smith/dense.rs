@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::Norms;
 use crate::modular::limbs;
-use crate::rank::likely_rank;
+use crate::rank::LikelyProfile;
 use crate::solve::{FractionFree, Solver};
 use crate::tuning::elimination_order;
 use crate::tuning::smith::{
@@ -39,12 +39,13 @@ pub(crate) fn invariant_factors(a: &IntMatrix, run: &Run<'_>) -> Result<Vec<Inte
         return Ok(Vec::new());
     }
     if let Some(method) = Method::forced(run.options.smith_method, a.shape()) {
-        return method.run(a, run);
+        return method.run(a, None, run);
     }
     if let Some(diagonal) = words::diagonalize(a) {
         return diagonal::invariant_factors(diagonal, run);
     }
-    Method::choose(a, run)?.run(a, run)
+    let mut profile = None;
+    Method::choose(a, &mut profile, run)?.run(a, profile, run)
 }
 
 impl Method {
@@ -69,10 +70,11 @@ impl Method {
         }
     }
 
-    pub(super) fn choose(a: &IntMatrix, run: &Run<'_>) -> Result<Self> {
+    /// If that takes an elimination modulo a prime, it is left in `profile`.
+    fn choose(a: &IntMatrix, profile: &mut Option<LikelyProfile>, run: &Run<'_>) -> Result<Self> {
         Ok(if a.rows().min(a.cols()) <= MINORS_ORDER {
             Self::Minors
-        } else if hermite_forms_are_cheaper(a, run)? {
+        } else if hermite_forms_are_cheaper(a, profile, run)? {
             Self::KannanBachem
         } else if minors_are_cheaper(a) {
             Self::Minors
@@ -81,7 +83,7 @@ impl Method {
         })
     }
 
-    fn run(self, a: &IntMatrix, run: &Run<'_>) -> Result<Vec<Integer>> {
+    fn run(self, a: &IntMatrix, profile: Option<LikelyProfile>, run: &Run<'_>) -> Result<Vec<Integer>> {
         match self {
             Self::Minors => minors::invariant_factors(a, run),
             Self::KannanBachem => {
@@ -93,15 +95,15 @@ impl Method {
             Self::Storjohann => storjohann::invariant_factors(a, run),
             Self::Valence { most_degree } => match valence::invariant_factors(a, most_degree, run)? {
                 Some(factors) => Ok(factors),
-                None => projection::invariant_factors(a, run),
+                None => projection::invariant_factors(a, profile, run),
             },
-            Self::Projection => projection::invariant_factors(a, run),
+            Self::Projection => projection::invariant_factors(a, profile, run),
         }
     }
 }
 
 /// They are on entries of a bit or so, on a small echelon form, and at a small deficient rank.
-fn hermite_forms_are_cheaper(a: &IntMatrix, run: &Run<'_>) -> Result<bool> {
+fn hermite_forms_are_cheaper(a: &IntMatrix, profile: &mut Option<LikelyProfile>, run: &Run<'_>) -> Result<bool> {
     let order = a.rows().min(a.cols());
     let longest = a.max_bits();
     if longest <= HERMITE_SHORT_BITS && order <= HERMITE_SHORT_ORDER
@@ -109,19 +111,19 @@ fn hermite_forms_are_cheaper(a: &IntMatrix, run: &Run<'_>) -> Result<bool> {
     {
         return Ok(true);
     }
-    Ok(order <= MINORS_LARGEST_ORDER && has_small_rank(a, run)?)
+    Ok(order <= MINORS_LARGEST_ORDER && has_small_rank(a, profile, run)?)
 }
 
 /// The low words of the entries are quicker than a prime but easily misled. They alone say yes only at an order at which
 /// elimination would bear any rank.
-fn has_small_rank(a: &IntMatrix, run: &Run<'_>) -> Result<bool> {
+fn has_small_rank(a: &IntMatrix, profile: &mut Option<LikelyProfile>, run: &Run<'_>) -> Result<bool> {
     let order = a.rows().min(a.cols());
     let bearable = |rank: usize| rank <= elimination_order(a.shape(), rank, a.view().longest_and_mean_bits().1);
     let is_small = |rank: usize| rank + 2 < order && bearable(rank);
     Ok(match limbs::rank_guess(a) {
         Some(rank) if !is_small(rank) => false,
         Some(_) if bearable(order) => true,
-        _ => is_small(likely_rank(a, run)?),
+        _ => is_small(LikelyProfile::rank_of(a, profile, run)?),
     })
 }
 
@@ -140,7 +142,7 @@ mod tests {
     use crate::testing::{low_rank, random_matrix, rng, with_run};
 
     fn choice(a: &IntMatrix) -> Method {
-        with_run(|run| Method::choose(a, run))
+        with_run(|run| Method::choose(a, &mut None, run))
     }
 
     #[test]

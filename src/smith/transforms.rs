@@ -13,7 +13,7 @@ use crate::context::{Run, Sides};
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
 use crate::hermite::Shortening;
-use crate::hermite::dense::{hermite, hermite_with_transform, rank_of_form, split_content};
+use crate::hermite::dense::{Job, rank_of_form, split_content};
 use crate::hermite::reduction::{is_affordable, reduce_basis, reduce_transform};
 use crate::modular::multiply;
 
@@ -45,22 +45,41 @@ pub(crate) fn decompose(a: &IntMatrix, sides: Sides, shortening: Shortening, run
     let _step = run.step("Smith transforms");
     let entries = |order: usize, left_out: Sides| if sides == left_out { 0.0 } else { (order as f64).powi(2) };
     run.reserve(32.0 * (entries(a.rows(), Sides::Right) + entries(a.cols(), Sides::Left)))?;
-    if a.rows() >= a.cols() {
-        let h = hermite(a, run)?;
-        if rank_of_form(&h) == a.cols() {
-            return with_independent_columns(a, &h, sides, shortening, run);
-        }
+    let mut job = job_for(a, sides);
+    if a.rows() >= a.cols()
+        && let Some(h) = job.form_if_independent(run)?
+    {
+        return with_independent_columns(job, &h, sides, shortening, run);
     }
-    with_dependent_columns(a, sides, shortening, run)
+    with_dependent_columns(job, sides, shortening, run)
+}
+
+/// `U` takes a system for each row.
+fn job_for(a: &IntMatrix, sides: Sides) -> Job<'_> {
+    if sides == Sides::Right { Job::new(a, None) } else { Job::keeping_profile(a) }
+}
+
+/// The same as [`with_independent_columns`], before the form is known.
+fn from_independent(a: &IntMatrix, sides: Sides, shortening: Shortening, run: &Run<'_>) -> Result<Decomposition> {
+    let mut job = job_for(a, sides);
+    let h = job.form(run)?;
+    with_independent_columns(job, &h, sides, shortening, run)
 }
 
 /// Decomposes a basis of the column lattice, and completes `V` by the kernel.
-fn with_dependent_columns(a: &IntMatrix, sides: Sides, shortening: Shortening, run: &Run<'_>) -> Result<Decomposition> {
+fn with_dependent_columns(job: Job<'_>, sides: Sides, shortening: Shortening, run: &Run<'_>) -> Result<Decomposition> {
+    let (a, transposed) = (job.matrix(), job.matrix().transpose());
+    let profile = job.into_profile().map(|profile| profile.transposed(run)).transpose()?;
     let (h, w) = match sides {
-        Sides::Left => (hermite(&a.transpose(), run)?, None),
-        _ => hermite_with_transform(&a.transpose(), Shortening::Never, run).map(|(h, w)| (h, Some(w)))?,
+        Sides::Left => (Job::new(&transposed, profile).form(run)?, None),
+        _ => Job::new(&transposed, profile).with_transform(Shortening::Never, run).map(|(h, w)| (h, Some(w)))?,
     };
+    drop(transposed);
     let rank = rank_of_form(&h);
+    // A prime has hidden a pivot. The transforms must not depend on which prime a CPU starts with.
+    if rank == a.cols() {
+        return from_independent(a, sides, shortening, run);
+    }
     // The rows of `image` are that basis, and `change` gives them from the Hermite basis.
     let hermite_basis = IntMatrix::from_view(h.view().block(..rank, ..));
     let (image, change) = if shortening != Shortening::Never && rank < a.rows() && is_affordable(&hermite_basis) {
@@ -69,7 +88,7 @@ fn with_dependent_columns(a: &IntMatrix, sides: Sides, shortening: Shortening, r
         (hermite_basis, IntMatrix::unit(rank))
     };
     let columns = image.into_transpose();
-    let mut decomposition = with_independent_columns(&columns, &hermite(&columns, run)?, sides, shortening, run)?;
+    let mut decomposition = from_independent(&columns, sides, shortening, run)?;
     if let Some((v, w)) = decomposition.right.take().zip(w) {
         let combinations = multiply(&v.into_transpose(), &change, run)?;
         let preimages = multiply(&combinations, &IntMatrix::from_view(w.view().block(..rank, ..)), run)?;
@@ -82,19 +101,22 @@ fn with_dependent_columns(a: &IntMatrix, sides: Sides, shortening: Shortening, r
 
 /// The decomposition of a matrix of full column rank, whose Hermite form is `h`.
 fn with_independent_columns(
-    a: &IntMatrix,
+    job: Job<'_>,
     h: &IntMatrix,
     sides: Sides,
     shortening: Shortening,
     run: &Run<'_>,
 ) -> Result<Decomposition> {
+    let a = job.matrix();
     // A pivot 1 is alone in its column. Those columns go first as they are, and the rest are conditioned.
     let (units, core): (Vec<usize>, Vec<usize>) = (0..a.cols()).partition(|&j| h[(j, j)].is_one());
     let conditioned = Conditioned::new(&h.select(&core, &core), &h.select(&units, &core), run)?;
     let mut decomposition = Decomposition { factors: conditioned.factors.clone(), left: None, right: None };
     if sides != Sides::Right {
         let mixed = multiply(&a.select_cols(&core), &conditioned.operations, run)?;
-        decomposition.left = Some(hermite_with_transform(&a.select_cols(&units).beside(&mixed), shortening, run)?.1);
+        let b = a.select_cols(&units).beside(&mixed);
+        let profile = job.into_profile().filter(|_| b == *a);
+        decomposition.left = Some(Job::new(&b, profile).transform(&conditioned.form, shortening, run)?);
     }
     if sides != Sides::Left {
         let mut rows = conditioned.right(run)?;

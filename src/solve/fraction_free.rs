@@ -83,19 +83,32 @@ impl FractionFree {
         if eliminate(&mut work, n, Stop::AtGap, |_, _| (), run)? < n {
             return Ok(None);
         }
-        let mut x = IntMatrix::build(n, b.cols(), |i, v| std::mem::take(&mut work[(i, n + v)]));
-        let denominator = if n == 0 { Integer::ONE } else { std::mem::take(&mut work[(n - 1, n - 1)]) };
-        for i in (0..n.saturating_sub(1)).rev() {
-            let ((mut above, solved), row) = (x.view_mut().split_rows(i + 1), work.row(i));
-            for (v, sum) in above.row_mut(i).iter_mut().enumerate() {
-                *sum *= &denominator;
-                row[i + 1..].iter().zip(solved.view().iter_rows()).for_each(|(y, solved)| sum.sub_mul(y, &solved[v]));
-                sum.divide_exactly(&row[i]);
-                run.checkpoint()?;
-            }
-        }
-        Ok(Some(RationalMatrix::new(x, denominator)))
+        substitute(work, run).map(Some)
     }
+
+    /// The `X` with `A[.., pivot_cols]·X = A[.., others]`, if pivots were taken from every column.
+    pub(crate) fn dependencies(mut self, others: &[usize], run: &Run<'_>) -> Result<RationalMatrix> {
+        let cols = [&self.pivot_cols[..], others].concat();
+        let entry = |i: usize, j: usize| std::mem::take(&mut self.work[(i, cols[j])]);
+        substitute(IntMatrix::build(self.pivot_cols.len(), cols.len(), entry), run)
+    }
+}
+
+/// `U⁻¹·B`, for an echelon form `[U B]` with its pivots on the diagonal.
+fn substitute(mut work: IntMatrix, run: &Run<'_>) -> Result<RationalMatrix> {
+    let n = work.rows();
+    let mut x = IntMatrix::build(n, work.cols() - n, |i, v| std::mem::take(&mut work[(i, n + v)]));
+    let denominator = if n == 0 { Integer::ONE } else { std::mem::take(&mut work[(n - 1, n - 1)]) };
+    for i in (0..n.saturating_sub(1)).rev() {
+        let ((mut above, solved), row) = (x.view_mut().split_rows(i + 1), work.row(i));
+        for (v, sum) in above.row_mut(i).iter_mut().enumerate() {
+            *sum *= &denominator;
+            row[i + 1..].iter().zip(solved.view().iter_rows()).for_each(|(y, solved)| sum.sub_mul(y, &solved[v]));
+            sum.divide_exactly(&row[i]);
+            run.checkpoint()?;
+        }
+    }
+    Ok(RationalMatrix::new(x, denominator))
 }
 
 /// When an elimination ends early.

@@ -27,7 +27,7 @@ pub(crate) use block_inverse::{BlockInverse, Factors};
 pub(crate) use fraction_free::FractionFree;
 pub(crate) use lifting::Guess;
 pub(crate) use padic::Stretches;
-pub(crate) use pivot_block::{Known, Nonsingular, PivotBlock, side_by_side};
+pub(crate) use pivot_block::{GUESSING_PRIMES, Known, Nonsingular, PivotBlock, side_by_side};
 pub(crate) use sides::Sides;
 pub(crate) use solver::{Singular, Solver};
 
@@ -109,18 +109,33 @@ pub(crate) fn solve(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Ratio
 }
 
 pub(crate) fn solve_or_singular(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Solved> {
+    solve_by(a, b, |norms| by_lifting(a, b, norms, run), run)
+}
+
+/// The same, with this for a lifting if that is the method.
+fn solve_by(
+    a: &IntMatrix,
+    b: &IntMatrix,
+    lift: impl FnOnce(&Norms) -> Result<Solved>,
+    run: &Run<'_>,
+) -> Result<Solved> {
     let n = square_order(a.shape())?;
     if b.rows() != n {
         return Err(Error::ShapeMismatch { operation: "solve", left: a.shape(), right: b.shape() });
     }
     match run.options.solve_method {
-        SolveMethod::Auto => automatic(a, b, run),
+        SolveMethod::Auto => automatic(a, b, lift, run),
         method if n == 0 || method == SolveMethod::FractionFree => by_elimination(a, b, run),
-        _ => by_lifting(a, b, &Norms::of(a.view()), run),
+        _ => lift(&Norms::of(a.view())),
     }
 }
 
-fn automatic(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Solved> {
+fn automatic(
+    a: &IntMatrix,
+    b: &IntMatrix,
+    lift: impl FnOnce(&Norms) -> Result<Solved>,
+    run: &Run<'_>,
+) -> Result<Solved> {
     if let Some(solution) = at_once(a, b) {
         return Ok(solution.ok_or(None));
     }
@@ -147,7 +162,7 @@ fn automatic(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Solved> {
     {
         return Ok(Ok(solution));
     }
-    if lifting < eliminating { by_lifting(a, b, &norms, run) } else { by_elimination(a, b, run) }
+    if lifting < eliminating { lift(&norms) } else { by_elimination(a, b, run) }
 }
 
 /// Whether a short elimination proves the first `likely_rank + 1` columns dependent, as they are if that is the rank.

@@ -1,6 +1,8 @@
 //! The nonsingular submatrix that an elimination has found. That elimination is its factorization, however often it or its
 //! transpose is used.
 
+use std::ops::Range;
+
 use super::block_inverse::{BlockInverse, Factors, Pivots};
 use super::lifting::{Lifted, Lifting};
 use super::{Solver, complement};
@@ -11,6 +13,10 @@ use crate::matrix::{Norms, RationalMatrix};
 use crate::modular::{FloatRing, Primes, multiply};
 use crate::tasks::Keeper;
 use crate::tuning::{LANES_MAX_ORDER, inverse_blocks};
+
+/// A guess at a rank takes the last prime below a number in this range. It is nearly as long as the first primes, so that its
+/// factors serve as well as theirs, and some 20,000 places after them.
+pub(crate) const GUESSING_PRIMES: Range<u32> = 10 << 20..11 << 20;
 
 /// What has been computed of a nonsingular matrix modulo primes.
 pub(crate) enum Known {
@@ -38,6 +44,14 @@ impl Known {
             *self = Self::Inverses(vec![BlockInverse::of_factors(factors, inverse_blocks(factors.order()), run)?]);
         }
         Ok(if let Self::Inverses(inverses) = self { inverses } else { &[] })
+    }
+
+    /// A solver for the matrix `a` that this is known of, which must not be empty.
+    pub(crate) fn solver(&mut self, a: &IntMatrix, norms: &Norms, run: &Run<'_>) -> Result<Solver> {
+        match self.inverses(run)?.to_vec() {
+            none if none.is_empty() => Solver::of_nonsingular(a, norms, self.prime(), run),
+            inverses => Solver::with_inverses(a, norms, inverses, run),
+        }
     }
 
     /// What follows for another matrix, whose inverse `derive` makes of this one's.
@@ -76,13 +90,20 @@ impl Nonsingular {
         Ok(Self::new(matrix, self.known.derived(|inverse| inverse.bordered(bottom), run)?))
     }
 
-    /// `A⁻¹·b`. A small matrix has quicker methods than lifting, which need nothing kept. But they start at the first
+    /// `A⁻¹·b`. A small matrix may have quicker methods than lifting, which need nothing kept. But they start at the first
     /// prime, and would meet every unlucky one again.
     pub(crate) fn solve(&mut self, b: &IntMatrix, run: &Run<'_>) -> Result<RationalMatrix> {
-        let is_lucky = [Primes::short_first().next()?, Primes::descending().next()?].contains(&self.known.prime());
+        let (prime, first) = (self.known.prime(), [Primes::short_first().next()?, Primes::descending().next()?]);
+        let is_lucky = first.contains(&prime) || GUESSING_PRIMES.contains(&prime.word());
         let is_small = self.matrix.rows() <= LANES_MAX_ORDER && is_lucky && self.factored.is_none();
         if is_small || self.matrix.rows() == 0 || run.options.solve_method == SolveMethod::FractionFree {
-            return super::solve(&self.matrix, b, run);
+            let lift = |norms: &Norms| {
+                let solver = self.known.solver(&self.matrix, norms, run)?;
+                self.known = solver.known();
+                solver.solve(&self.matrix, b, run).map(Ok)
+            };
+            let solved = super::solve_by(&self.matrix, b, lift, run)?;
+            return solved.map_err(|_| Error::internal("the pivot block is singular"));
         }
         let (matrix, solver) = self.factored(run)?;
         solver.solve(matrix, b, run)
@@ -115,10 +136,7 @@ impl Nonsingular {
             return Ok(factored);
         }
         let norms = Norms::of(self.matrix.view());
-        let solver = match self.known.inverses(run)?.to_vec() {
-            none if none.is_empty() => Solver::of_nonsingular(&self.matrix, &norms, self.known.prime(), run)?,
-            inverses => Solver::with_inverses(&self.matrix, &norms, inverses, run)?,
-        };
+        let solver = self.known.solver(&self.matrix, &norms, run)?;
         self.known = solver.known();
         Ok((norms, solver))
     }

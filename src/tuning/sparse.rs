@@ -16,6 +16,17 @@ pub(crate) const SEARCHED_ENTRY_COST: f64 = 1.5;
 /// An entry in sparse elimination, with its place in its column's list and the slack of both lists.
 pub(crate) const ELIMINATION_ENTRY_BYTES: f64 = 40.0;
 
+/// Setting up an elimination modulo a prime and taking its result costs as much as reading each entry this often. A cell of
+/// its dense core takes this long to fill.
+pub(crate) const SETUP_READS: f64 = 4.0;
+pub(crate) const DENSE_CELL_COST: f64 = 5.0;
+
+/// The time of the next pivot is judged by about this many before it.
+pub(crate) const RECENT_PIVOTS: f64 = 16.0;
+
+/// Factors that may never be needed are kept while the elimination takes at most this share of the memory.
+pub(crate) const SPARE_FACTORS_SHARE: f64 = 0.5;
+
 /// A row this many times longer than the pivot's is updated by search, in place.
 pub(crate) const LONG_ROW_RATIO: usize = 32;
 
@@ -54,6 +65,13 @@ pub(crate) const SCATTERED_ENTRY_COST: f64 = 0.8;
 /// One entry of a dense product with a vector, from the outer cache.
 pub(crate) const STREAMED_ENTRY_COST: f64 = 0.2;
 
+/// Substitution in a dense core takes this many rows at a time: the lanes of a dot product, which then has no tail.
+pub(crate) const SUBSTITUTED_ROWS: usize = 16;
+
+/// Turning the digits of one entry of a sparse solution into a fraction takes as long as this many products of their length.
+/// It is from a band of order 1500.
+pub(crate) const FRACTION_PRODUCTS: f64 = 6.0;
+
 /// A strip of distinct values costs as much as six scattered entries, and takes the memory of 22.
 pub(crate) const STRIP_MIN_ENTRIES: u8 = 12;
 
@@ -71,6 +89,9 @@ pub(crate) const SPARSE_SOLVE_MIN_ORDER: usize = 48;
 
 /// Elimination that ends within this time for each entry leaves factors that no iteration beats.
 pub(crate) const QUICK_ELIMINATION: f64 = 100.0;
+
+/// Nor does any beat factors that solve a system within this time for each entry.
+pub(crate) const QUICK_SOLVE: f64 = 20.0;
 
 /// When an iteration converges, elimination may still spend this share of its time looking for a better way.
 pub(crate) const ELIMINATION_SHARE: f64 = 0.03;

@@ -85,7 +85,7 @@ fn bordered(top: &mut Nonsingular, bottom: &IntMatrix, run: &Run<'_>) -> Result<
 /// The form of `[top; bottom]`. A few random combinations of the bottom rows usually span all that they add, and
 /// checking that every one of them lies in the lattice proves it. Each failure takes four times as many, and in
 /// the end the rows themselves.
-pub(super) fn tall(top: &mut Nonsingular, bottom: &IntMatrix, run: &Run<'_>) -> Result<Triangular> {
+fn tall(top: &mut Nonsingular, bottom: &IntMatrix, run: &Run<'_>) -> Result<Triangular> {
     let (mut extra, mut rng) = (TALL_EXTRA_ROWS, run.rng());
     while 2 * extra < bottom.rows() {
         let weights = IntMatrix::build(extra, bottom.rows(), |_, _| rng.random_range(-1..=1).into());
@@ -165,7 +165,12 @@ pub(super) fn place_columns(mut part: IntMatrix, places: &[usize], whole: &mut I
 }
 
 /// The first columns of `form·[top 0; bottom I]⁻¹`, which is integral. Its other columns are those of `form`.
-fn transform(top: &mut Nonsingular, bottom: &IntMatrix, form: &Triangular, run: &Run<'_>) -> Result<IntMatrix> {
+pub(super) fn transform(
+    top: &mut Nonsingular,
+    bottom: &IntMatrix,
+    form: &Triangular,
+    run: &Run<'_>,
+) -> Result<IntMatrix> {
     let _step = run.step("transform");
     if let Some(u) =
         (Product { form, top, bottom, right: &IntMatrix::unit(bottom.cols()), surplus: None }).if_cheaper(run)?
@@ -182,17 +187,33 @@ fn transform(top: &mut Nonsingular, bottom: &IntMatrix, form: &Triangular, run: 
     }
 }
 
-/// The form, and on request a transform whose last rows are a basis of the left kernel.
-pub(super) fn hermite(a: &IntMatrix, with_transform: bool, run: &Run<'_>) -> Result<Eliminated> {
-    run.reserve(16.0 * a.words() as f64)?;
-    let mut likely = match if a.rows() == a.cols() { square(a, with_transform, run)? } else { Square::Singular(None) } {
-        Square::Nonsingular(found) => return Ok(found),
-        Square::Singular(Some(singular)) => LikelyProfile::of_singular(*singular),
-        Square::Singular(None) => LikelyProfile::new(a, run)?,
-    };
+/// How far one elimination of a matrix leads.
+pub(super) enum Start {
+    /// The form, and on request a transform.
+    Done(Eliminated),
+    /// For [`from_profile`].
+    Profile(Box<LikelyProfile>),
+}
+
+/// A square matrix is first taken to be nonsingular.
+pub(super) fn start(a: &IntMatrix, with_transform: bool, run: &Run<'_>) -> Result<Start> {
+    Ok(match if a.rows() == a.cols() { square(a, with_transform, run)? } else { Square::Singular(None) } {
+        Square::Nonsingular(found) => Start::Done(found),
+        Square::Singular(Some(singular)) => Start::Profile(LikelyProfile::of_singular(*singular).into()),
+        Square::Singular(None) => Start::Profile(LikelyProfile::new(a, run)?.into()),
+    })
+}
+
+/// The form, on request a transform whose last rows are a basis of the left kernel, and the block of the true profile.
+pub(super) fn from_profile(
+    a: &IntMatrix,
+    mut likely: LikelyProfile,
+    with_transform: bool,
+    run: &Run<'_>,
+) -> Result<(Eliminated, LikelyProfile)> {
     let mut columns = PivotColumns::new(a, likely.block(), with_transform, run)?;
     if let Some(h) = by_few_rows(a, &columns.form(), likely.block(), run)? {
-        return Ok((h, columns.transform(likely.block().of(a), run)?));
+        return Ok(((h, columns.transform(likely.block().of(a), run)?), likely));
     }
     let mut profile = likely.certified(a, run)?;
     if (profile.rows(), profile.cols()) != (&columns.rows, &columns.cols) {
@@ -200,7 +221,8 @@ pub(super) fn hermite(a: &IntMatrix, with_transform: bool, run: &Run<'_>) -> Res
     }
     let dependencies = profile.dependencies(a, run)?;
     let h = spread(columns.form(), &columns.cols, dependencies, a.rows(), run)?;
-    Ok((h, columns.transform(profile.block().of(a), run)?))
+    let u = columns.transform(profile.block().of(a), run)?;
+    Ok(((h, u), LikelyProfile::of_block(profile.into_block())))
 }
 
 /// The Hermite form of the columns of a nonsingular block.

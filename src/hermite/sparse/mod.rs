@@ -6,6 +6,7 @@ pub(crate) mod kernel;
 pub(crate) mod solutions;
 #[cfg(test)]
 mod tests;
+mod transform;
 
 use form::Lattice;
 
@@ -155,14 +156,15 @@ pub(super) fn decompose(
     transforms: Transforms,
     run: &Run<'_>,
 ) -> Result<HermiteDecomposition<SparseMatrix>> {
-    let basis = form::basis(a, Lattice::Rows, run)?;
-    let pivots: Vec<usize> = (0..basis.rows()).map(|i| basis.row(i).0[0] as usize).collect();
-    let mut transform = None;
-    if transforms != Transforms::None {
+    let (basis, transform) = if transforms == Transforms::None {
+        (form::basis(a, Lattice::Rows, run)?, None)
+    } else {
         let shortening = Shortening::of(transforms);
-        let u = solutions::transform(a, &basis, shortening, run)?;
-        transform = Some(shortened_transform(u, pivots.len(), shortening, run)?);
-    }
+        let (basis, u) = transform::with_form(a, shortening, run)?;
+        let u = shortened_transform(u, basis.rows(), shortening, run)?;
+        (basis, Some(u))
+    };
+    let pivots: Vec<usize> = (0..basis.rows()).map(|i| basis.row(i).0[0] as usize).collect();
     Ok(HermiteDecomposition { matrix: basis.with_height(a.rows()), pivots, transform })
 }
 

@@ -5,7 +5,7 @@
 
 use std::mem::take;
 
-use super::form::{self, Lattice};
+use super::form::{self, Lattice, Profiles};
 use super::kernel;
 use crate::context::Run;
 use crate::error::{Error, Result};
@@ -14,10 +14,11 @@ use crate::hermite::reduction::{is_affordable, short_basis, shorten};
 use crate::hermite::{Shortening, solutions};
 use crate::matrix::lists::Row;
 use crate::matrix::{RationalMatrix, SparseMatrix};
-use crate::rank::rank_profile;
+use crate::rank::{LikelyProfile, rank_profile};
 use crate::reduce::{Block, Goal, Logs, Reduction};
 use crate::solve::complement;
-use crate::solve::sparse::{Attempt, if_nonsingular};
+use crate::solve::sparse::{Attempt, Pivots, if_nonsingular};
+use crate::tuning::sparse::{dense_method_bytes, dense_solve_cost};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Over {
@@ -47,7 +48,7 @@ pub(crate) fn integer(
     let with_kernel = shortening.is_some_and(|shortening| shortening != Shortening::Never);
     let shortening = shortening.unwrap_or(Shortening::IfAffordable);
     let over = Over::Integers { shortening, with_kernel };
-    let Some(found) = solve(&reduction, &(&b.transpose()).into(), over, run)? else { return Ok(None) };
+    let Some(found) = solve(&reduction, Profiles::new(), &(&b.transpose()).into(), over, run)? else { return Ok(None) };
     let mut x = found.numerators.densified(run)?;
     if with_kernel {
         let basis = kernel::lifted(&reduction, found.relations, run)?.densified(run)?;
@@ -61,17 +62,60 @@ pub(crate) fn integer(
 
 /// The rational `X` with `A·X = B` that is zero at each column which depends on earlier ones.
 pub(crate) fn rational(a: &SparseMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Option<RationalMatrix>> {
-    let reduction = reduce_system(a, b, run)?;
-    let Some(found) = solve(&reduction, &(&b.transpose()).into(), Over::Rationals, run)? else { return Ok(None) };
-    let Solution { numerators, mut denominator, relations } = found;
-    let mut x = numerators.densified(run)?;
-    clear_dependent_columns(&mut x, &mut denominator, &kernel::lifted(&reduction, relations, run)?, run)?;
-    check(a, &x, &denominator, b, run)?;
-    Ok(Some(RationalMatrix::new(x.into_transpose(), denominator)))
+    rational_from(a, b, None, run)
 }
 
-/// These rows of the same, or all. The methods for a nonsingular matrix go first, and give up without a proof on meeting a
-/// singular one.
+/// The same, given perhaps the pivots of an elimination modulo a prime. They serve unless the reduction leaves less to do.
+fn rational_from(
+    a: &SparseMatrix,
+    b: &IntMatrix,
+    pivots: Option<Box<Pivots>>,
+    run: &Run<'_>,
+) -> Result<Option<RationalMatrix>> {
+    let reduction = reduce_system(a, b, run)?;
+    if let Some(pivots) = pivots.filter(|pivots| are_cheaper(pivots, &reduction, b, run))
+        && let Some(kernel) = pivots.kernel(a, a.cols() - pivots.count(), run)?
+    {
+        // The pivot columns span all the others, and no other combination of them can be a solution.
+        let x = pivots.solve(a, b, run)?;
+        let is_solution = solves(a, &x.numerators, &x.denominator, b, run)?;
+        return is_solution.then(|| canonical(a, b, x, &(&kernel).into(), run)).transpose();
+    }
+    let Some(found) = solve(&reduction, Profiles::new(), &(&b.transpose()).into(), Over::Rationals, run)? else {
+        return Ok(None);
+    };
+    let x = RationalMatrix { numerators: found.numerators.densified(run)?, denominator: found.denominator };
+    canonical(a, b, x, &kernel::lifted(&reduction, found.relations, run)?, run).map(Some)
+}
+
+/// Whether lifting the solutions and the kernel through these pivots should beat the dense methods on the blocks.
+fn are_cheaper(pivots: &Pivots, reduction: &Reduction, b: &IntMatrix, run: &Run<'_>) -> bool {
+    let columns = b.cols() + reduction.shape.1 - pivots.count();
+    let cost = |Block { matrix, .. }: &Block| {
+        if run.reserve(dense_method_bytes(matrix.shape())).is_err() {
+            return f64::INFINITY;
+        }
+        let order = matrix.rows().min(matrix.cols());
+        dense_solve_cost(order, matrix.max_bits(), 2 * matrix.hadamard_bits() + b.max_bits(), columns)
+    };
+    pivots.cost(b, columns) < reduction.blocks.iter().map(cost).sum::<f64>()
+}
+
+/// The solution that is zero at the dependent columns, from any one, as rows, and a basis of the rational kernel.
+fn canonical(
+    a: &SparseMatrix,
+    b: &IntMatrix,
+    RationalMatrix { numerators: mut x, mut denominator }: RationalMatrix,
+    kernel: &SparseMatrix,
+    run: &Run<'_>,
+) -> Result<RationalMatrix> {
+    clear_dependent_columns(&mut x, &mut denominator, kernel, run)?;
+    check(a, &x, &denominator, b, run)?;
+    Ok(RationalMatrix::new(x.into_transpose(), denominator))
+}
+
+/// These rows of what [`rational`] gives, or all. The methods for a nonsingular matrix go first, and give up without a proof on
+/// meeting a singular one.
 pub(crate) fn any(
     a: &SparseMatrix,
     b: &IntMatrix,
@@ -79,9 +123,9 @@ pub(crate) fn any(
     run: &Run<'_>,
 ) -> Result<Option<RationalMatrix>> {
     match if_nonsingular(a, b, rows, run)? {
-        Some(Attempt::Solved(x)) => Ok(Some(x)),
-        Some(Attempt::Dense) => solutions::any(&a.densified(run)?, b, rows, run),
-        None => Ok(solutions::only_rows(rational(a, b, run)?, rows)),
+        Attempt::Solved(x) => Ok(Some(x)),
+        Attempt::Dense => solutions::any(&a.densified(run)?, b, rows, run),
+        Attempt::Singular(pivots) => Ok(solutions::only_rows(rational_from(a, b, pivots, run)?, rows)),
     }
 }
 
@@ -93,34 +137,22 @@ pub(crate) fn contains(a: &SparseMatrix, vectors: &IntMatrix, run: &Run<'_>) -> 
     let reduction = Reduction::logged(a, Goal::Equivalence, Logs::COLUMNS, run)?.transposed()?;
     let sides = reduction.row_log.project(&vectors.into(), run)?;
     let over = Over::Integers { shortening: Shortening::Never, with_kernel: false };
-    Ok(solve_reduced(&reduction, &sides, over, run)?.is_some())
+    Ok(solve_reduced(&reduction, Profiles::new(), &sides, over, run)?.is_some())
 }
 
-/// A unimodular `U` with `U·A = H`, for a basis `H` of the row lattice without zero rows: the combinations that give
-/// it, over a basis of the left kernel.
-pub(crate) fn transform(
-    a: &SparseMatrix,
-    h: &SparseMatrix,
+/// The integer combinations that give the `vectors`, over a basis of those that give zero. They are of the columns of the
+/// matrix that was reduced, and `profiles` are of the transposes of its blocks.
+pub(super) fn combinations(
+    reduction: &Reduction,
+    profiles: Profiles,
+    vectors: &SparseMatrix,
     shortening: Shortening,
     run: &Run<'_>,
 ) -> Result<SparseMatrix> {
-    let reduction = Reduction::logged(a, Goal::Equivalence, Logs::BOTH, run)?.transposed()?;
-    let solution = solve(&reduction, h, Over::Integers { shortening, with_kernel: true }, run)?;
+    let solution = solve(reduction, profiles, vectors, Over::Integers { shortening, with_kernel: true }, run)?;
     let Solution { numerators, relations, .. } =
         solution.ok_or_else(|| Error::internal("a row of the form is outside the lattice"))?;
-    let u = numerators.stacked(&kernel::lifted(&reduction, relations, run)?);
-    check_transform(&u, a, h, run)?;
-    Ok(u)
-}
-
-/// Fails unless `u·a` is `h` over zero rows, where that product is cheap.
-fn check_transform(u: &SparseMatrix, a: &SparseMatrix, h: &SparseMatrix, run: &Run<'_>) -> Result<()> {
-    match u.times_if_cheap(a, run)? {
-        Some(product) if !product.triples().eq(h.triples()) => {
-            Err(Error::internal("the transform does not give the form"))
-        }
-        _ => Ok(()),
-    }
+    Ok(numerators.stacked(&kernel::lifted(reduction, relations, run)?))
 }
 
 fn reduce_system(a: &SparseMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Reduction> {
@@ -132,9 +164,15 @@ fn reduce_system(a: &SparseMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Reduc
     Reduction::logged(a, Goal::Equivalence, Logs::BOTH, run)
 }
 
-fn solve(reduction: &Reduction, sides: &SparseMatrix, over: Over, run: &Run<'_>) -> Result<Option<Solution>> {
+fn solve(
+    reduction: &Reduction,
+    profiles: Profiles,
+    sides: &SparseMatrix,
+    over: Over,
+    run: &Run<'_>,
+) -> Result<Option<Solution>> {
     let sides = reduction.row_log.project(sides, run)?;
-    let Some(y) = solve_reduced(reduction, &sides, over, run)? else { return Ok(None) };
+    let Some(y) = solve_reduced(reduction, profiles, &sides, over, run)? else { return Ok(None) };
     Ok(Some(Solution { numerators: reduction.col_log.lift(&y.numerators, run)?, ..y }))
 }
 
@@ -145,7 +183,13 @@ struct Part {
 }
 
 /// Solves `M·y = c` for each row `c` of `sides`.
-fn solve_reduced(reduction: &Reduction, sides: &SparseMatrix, over: Over, run: &Run<'_>) -> Result<Option<Solution>> {
+fn solve_reduced(
+    reduction: &Reduction,
+    mut profiles: Profiles,
+    sides: &SparseMatrix,
+    over: Over,
+    run: &Run<'_>,
+) -> Result<Option<Solution>> {
     let mut equations = sides.column_lists(run)?;
     let mut parts = Vec::new();
     for pivot in &reduction.pivots {
@@ -163,7 +207,8 @@ fn solve_reduced(reduction: &Reduction, sides: &SparseMatrix, over: Over, run: &
     }
     let mut relations = Vec::new();
     for (block, values) in reduction.blocks.iter().zip(blocks) {
-        let Some(part) = solve_block(block, values, over, &mut relations, run)? else { return Ok(None) };
+        let profile = profiles.remove(&block.cols).map(|profile| profile.transposed(run)).transpose()?;
+        let Some(part) = solve_block(block, profile, values, over, &mut relations, run)? else { return Ok(None) };
         parts.push(part);
     }
     let denominator =
@@ -181,6 +226,7 @@ fn solve_reduced(reduction: &Reduction, sides: &SparseMatrix, over: Over, run: &
 /// `values` has the right-hand sides' entries in each row of the block. Only those that are not zero there are solved for.
 fn solve_block(
     block: &Block,
+    profile: Option<LikelyProfile>,
     values: Vec<Row>,
     over: Over,
     relations: &mut Vec<Row>,
@@ -199,10 +245,12 @@ fn solve_block(
         Over::Integers { .. } if !dense.entries().all(|x| block.scale.divides(x)) => None,
         Over::Integers { shortening, with_kernel } => {
             dense.entries_mut().iter_mut().for_each(|x| x.divide_exactly(&block.scale));
-            solutions::solve_with_kernel(&block.dense(run)?, &dense, shortening, with_kernel, run)?.map(|found| {
-                relations.extend(found.kernel.iter().flat_map(|basis| SparseMatrix::lists_of(basis, &block.cols)));
-                (found.x, Integer::ONE)
-            })
+            solutions::solve_with_kernel(&block.dense(run)?, profile, &dense, shortening, with_kernel, run)?.map(
+                |found| {
+                    relations.extend(found.kernel.iter().flat_map(|basis| SparseMatrix::lists_of(basis, &block.cols)));
+                    (found.x, Integer::ONE)
+                },
+            )
         }
     };
     Ok(solution.map(|(x, denominator)| {
@@ -264,16 +312,21 @@ fn clear_dependent_columns(
     Ok(())
 }
 
-/// Fails unless `A·x = denominator·b` for each row `x` and column `b`.
-fn check(a: &SparseMatrix, x: &IntMatrix, denominator: &Integer, b: &IntMatrix, run: &Run<'_>) -> Result<()> {
+/// Whether `A·x = denominator·b` for each row `x` and column `b`.
+fn solves(a: &SparseMatrix, x: &IntMatrix, denominator: &Integer, b: &IntMatrix, run: &Run<'_>) -> Result<bool> {
     let _step = run.step("exact check");
     for (side, solution) in x.iter_rows().enumerate() {
         if !(0..a.rows()).all(|i| a.row_times(i, solution) == &b[(i, side)] * denominator) {
-            return Err(Error::internal("a lifted solution does not solve the system"));
+            return Ok(false);
         }
         run.checkpoint()?;
     }
-    Ok(())
+    Ok(true)
+}
+
+fn check(a: &SparseMatrix, x: &IntMatrix, denominator: &Integer, b: &IntMatrix, run: &Run<'_>) -> Result<()> {
+    let holds = solves(a, x, denominator, b, run)?;
+    if holds { Ok(()) } else { Err(Error::internal("a lifted solution does not solve the system")) }
 }
 
 #[cfg(test)]
@@ -281,15 +334,6 @@ mod tests {
     use super::*;
     use crate::context::Options;
     use crate::testing::matrix;
-
-    #[test]
-    fn a_transform_that_misses_the_form_or_the_kernel_is_rejected() {
-        let lists = |rows: &[[i64; 2]]| SparseMatrix::from(&matrix(rows));
-        let (a, h, options) = (lists(&[[4, 6], [6, 9]]), lists(&[[2, 3]]), Options::new());
-        let accepts = |u: [[i64; 2]; 2]| check_transform(&lists(&u), &a, &h, &Run::new(&options)).is_ok();
-        assert!(accepts([[-1, 1], [3, -2]]));
-        assert!(!accepts([[1, -1], [3, -2]]) && !accepts([[-1, 1], [2, -1]]));
-    }
 
     #[test]
     fn a_wrong_solution_is_rejected() {

@@ -1,41 +1,35 @@
-//! Sparse elimination modulo a prime or its power, which moves to dense elimination once that is cheaper and gives
-//! up if its projected time passes a budget (Wan, 2005, section 3.5).
+//! Elimination of a sparse matrix modulo a prime or its power: sparse pivots, and then dense ones.
 
-use super::SparseRing;
+use super::pivoting::{Pivoting, Step, Stop, entry_cost};
+use super::{Limits, SparseRing};
 use crate::context::Run;
 use crate::error::Result;
-use crate::ffi::Integer;
 use crate::matrix::{Grid, SparseMatrix};
 use crate::modular::Pluq;
-use crate::reduce::{Markowitz, Row, Scalars};
-use crate::tuning::sparse::{ELIMINATION_ENTRY_BYTES, ELIMINATION_ENTRY_COST};
+use crate::tuning::sparse::{DENSE_CELL_COST, SETUP_READS};
 
-/// How to eliminate.
-#[derive(Clone, Copy)]
-pub(crate) struct Limits<'a> {
-    /// The time that another method would take.
-    pub(crate) budget: f64,
-    /// Whether to keep the triangular factors, for solving.
-    pub(crate) keep: bool,
-    pub(crate) may_go_dense: bool,
-    /// The prime, if the modulus is a higher power of it.
-    pub(crate) radical: Option<&'a Integer>,
+/// An elimination that, having passed one budget, goes on under the next from where it stopped.
+pub(crate) struct Elimination<'a, R: SparseRing> {
+    ring: R,
+    a: &'a SparseMatrix,
+    limits: Limits<'a>,
+    paused: Option<Pivoting<R>>,
 }
 
-impl Limits<'_> {
-    pub(crate) const NONE: Self = Self { budget: f64::INFINITY, keep: false, may_go_dense: true, radical: None };
-
-    pub(crate) fn within(budget: f64) -> Self {
-        Self { budget, ..Self::NONE }
+impl<'a, R: SparseRing> Elimination<'a, R> {
+    pub(crate) fn new(ring: R, a: &'a SparseMatrix, limits: Limits<'a>) -> Self {
+        Self { ring, a, limits, paused: None }
     }
-}
 
-pub(super) struct Step<E> {
-    pub(super) row: usize,
-    pub(super) col: usize,
-    pub(super) pivot: E,
-    pub(super) upper: Row<E>,
-    pub(super) lower: Row<E>,
+    /// As [`Factors::new`]. The budget covers the earlier calls too.
+    pub(crate) fn within(&mut self, budget: f64, run: &Run<'_>) -> Result<Option<Factors<'_, R>>> {
+        Factors::resumed(&self.ring, self.a, Limits { budget, ..self.limits }, &mut self.paused, run)
+    }
+
+    /// As [`Factors::complete`].
+    pub(crate) fn complete(&mut self, run: &Run<'_>) -> Result<Factors<'_, R>> {
+        Ok(self.within(f64::INFINITY, run)?.expect("no time passes infinity"))
+    }
 }
 
 /// Sparse pivots, followed by a dense factorisation of what they left.
@@ -48,7 +42,8 @@ pub(crate) struct Factors<'r, R: SparseRing> {
     pub(super) core_cols: Vec<usize>,
     /// What was left if the units ran out before it became dense.
     stuck: SparseMatrix,
-    shape: (usize, usize),
+    pub(super) shape: (usize, usize),
+    are_kept: bool,
     cost: f64,
 }
 
@@ -56,44 +51,37 @@ impl<'r, R: SparseRing> Factors<'r, R> {
     /// `None` if it would take longer than the budget, or more memory than there is while a budget is set.
     /// Memory follows the rows and columns of `a`, which should have been compacted.
     pub(crate) fn new(ring: &'r R, a: &SparseMatrix, limits: Limits<'_>, run: &Run<'_>) -> Result<Option<Self>> {
-        let scalars = Residues { ring, radical: limits.radical };
-        let mut active = Markowitz::new(a, &scalars, false);
-        let (entry_cost, entry_bytes) = (ELIMINATION_ENTRY_COST * ring.slowdown().sqrt(), entry_bytes(ring));
-        let (mut steps, mut kept, mut recent, mut dense) = (Vec::new(), 0, 0.0, false);
-        while let Some(choice) = active.choose() {
-            let (m, n) = (active.shape().0 as f64, active.shape().1 as f64);
-            let (spent, dense_step) = (entry_cost * active.work() as f64, m * n * ring.term_cost());
-            let bytes = (ELIMINATION_ENTRY_BYTES + entry_bytes) * (active.nonzeros() + kept) as f64;
-            let dense_fits = limits.may_go_dense && run.reserve(bytes + m * n * entry_bytes).is_ok();
-            // Steps tend to get dearer, so the recent ones give a low estimate of those to come.
-            let step = f64::max(recent, entry_cost * choice.fill as f64);
-            let rest = m.min(n) * if dense_fits { step.min(dense_step / 3.0) } else { step };
-            if spent + rest > limits.budget || limits.budget.is_finite() && run.reserve(bytes).is_err() {
-                return Ok(None);
-            } else if dense_fits && step > dense_step {
-                dense = true;
-                break;
-            }
-            run.reserve(bytes)?;
-            run.checkpoint()?;
-            let done = active.eliminate(choice);
-            recent += (entry_cost * active.work() as f64 - spent - recent) / 16.0;
-            let (upper, lower) = if limits.keep { (done.upper, done.lower) } else { Default::default() };
-            kept += upper.len() + lower.len();
-            steps.push(Step { row: choice.row as usize, col: choice.col as usize, pivot: done.pivot, upper, lower });
+        Self::resumed(ring, a, limits, &mut None, run)
+    }
+
+    /// The same, from the pivots in `paused`, where it leaves its own if it passes the budget.
+    fn resumed(
+        ring: &'r R,
+        a: &SparseMatrix,
+        limits: Limits<'_>,
+        paused: &mut Option<Pivoting<R>>,
+        run: &Run<'_>,
+    ) -> Result<Option<Self>> {
+        let start = paused.take().unwrap_or_else(|| Pivoting::new(ring, a, limits));
+        let (pivoting, stop) = start.advance(ring, a, limits, run)?;
+        if matches!(stop, Stop::OverBudget | Stop::NoRoom) {
+            *paused = (stop == Stop::OverBudget).then_some(pivoting);
+            return Ok(None);
         }
-        let spent = entry_cost * (active.work() as f64 + 4.0 * a.nonzeros() as f64);
+        let spent = pivoting.spent(ring) + entry_cost(ring) * SETUP_READS * a.nonzeros() as f64;
+        let Pivoting { active, steps, kept, .. } = pivoting;
         let entries = active.into_entries().map(|(i, j, x)| (i, j, ring.integer(&x)));
         let (mut stuck, rows, cols) = SparseMatrix::from_sorted(a.rows(), a.cols(), entries).compacted();
-        let left = if dense { std::mem::take(&mut stuck) } else { SparseMatrix::default() };
+        let left = if stop == Stop::DenseIsCheaper { std::mem::take(&mut stuck) } else { SparseMatrix::default() };
         let (m, n) = left.shape();
         let mut grid = Grid::zeros(m, n);
         left.triples().for_each(|(i, j, x)| grid[(i, j)] = ring.element(x));
         drop(left);
         let [core_rows, core_cols] = [rows, cols].map(|places| places.into_iter().map(|at| at as usize).collect());
-        let cost = spent + m as f64 * n as f64 * (5.0 + m.min(n) as f64 * ring.term_cost() / 3.0);
+        let cost = spent + m as f64 * n as f64 * (DENSE_CELL_COST + m.min(n) as f64 * ring.term_cost() / 3.0);
         let core = Pluq::new(ring, grid, run)?;
-        Ok(Some(Self { ring, steps, core, core_rows, core_cols, stuck, shape: a.shape(), cost }))
+        let are_kept = kept.is_some();
+        Ok(Some(Self { ring, steps, core, core_rows, core_cols, stuck, shape: a.shape(), are_kept, cost }))
     }
 
     /// With no budget, it never gives up.
@@ -104,6 +92,11 @@ impl<'r, R: SparseRing> Factors<'r, R> {
     /// The number of pivots. Modulo a prime this is the rank.
     pub(crate) fn rank(&self) -> usize {
         self.steps.len() + self.core.rank()
+    }
+
+    /// Whether it holds the triangular factors, and not only the pivots.
+    pub(crate) fn are_kept(&self) -> bool {
+        self.are_kept
     }
 
     /// An estimate of the time that it took.
@@ -152,11 +145,6 @@ impl<'r, R: SparseRing> Factors<'r, R> {
     }
 }
 
-fn entry_bytes(ring: &impl SparseRing) -> f64 {
-    let bits = ring.modulus().bits() as f64;
-    if bits <= 62.0 { 8.0 } else { 40.0 + bits / 4.0 }
-}
-
 /// The sign of a permutation of `0..n`.
 pub(crate) fn permutation_sign(permutation: &[usize]) -> i32 {
     let (mut places, mut sign) = (permutation.to_vec(), 1);
@@ -168,36 +156,4 @@ pub(crate) fn permutation_sign(permutation: &[usize]) -> i32 {
         }
     }
     sign
-}
-
-struct Residues<'a, R> {
-    ring: &'a R,
-    radical: Option<&'a Integer>,
-}
-
-impl<R: SparseRing> Scalars for Residues<'_, R> {
-    type Entry = R::Element;
-
-    fn image(&self, x: &Integer) -> R::Element {
-        self.ring.element(x)
-    }
-
-    #[inline]
-    fn is_unit(&self, x: &R::Element) -> bool {
-        self.radical.is_none_or(|prime| !prime.divides(&self.ring.integer(x)))
-    }
-
-    fn reciprocal(&self, unit: &R::Element) -> R::Element {
-        self.ring.inverse(unit).expect("the modulus is a power of a prime")
-    }
-
-    #[inline]
-    fn times(&self, a: &R::Element, b: &R::Element) -> R::Element {
-        self.ring.mul(a, b)
-    }
-
-    #[inline]
-    fn subtract_product(&self, x: &mut R::Element, a: &R::Element, b: &R::Element) {
-        self.ring.sub_mul(x, a, b);
-    }
 }

@@ -13,7 +13,7 @@ use crate::tuning::big_product;
 use crate::tuning::sparse::SCATTERED_ENTRY_COST;
 
 /// What the sparse algorithms ask of a ring.
-pub(crate) trait SparseRing: Ring<Element: Encode + Decode> + Sized {
+pub(crate) trait SparseRing: Ring<Element: Encode + Decode> + Clone + Send + Encode + Decode {
     /// A matrix as a black box.
     type Matrix: Sync;
 

@@ -5,8 +5,8 @@ use super::{BerlekampMassey, SparseRing};
 use crate::context::{Rng, Run};
 use crate::error::Result;
 use crate::matrix::SparseMatrix;
-use crate::tasks::Encode;
-use crate::tuning::sparse::{SETTLED_TERMS, WIEDEMANN_TRIES};
+use crate::tasks::{Encode, resumable};
+use crate::tuning::sparse::{SCATTERED_ENTRY_COST, SETTLED_TERMS, WIEDEMANN_TRIES};
 
 /// The monic generator of the sequence `uᵀ·Aⁱ·v`, constant term first.
 ///
@@ -45,22 +45,28 @@ pub(crate) fn likely_minimal_polynomial<R: SparseRing>(
 pub(crate) fn evaluate<R: SparseRing>(
     ring: &R,
     apply: impl Fn(&[R::Element], &mut [R::Element]),
+    matrix: &dyn Encode,
     coefficients: &[R::Element],
     v: &[R::Element],
     run: &Run<'_>,
 ) -> Result<Vec<R::Element>> {
-    let mut negated = v.to_vec();
-    ring.scale(&mut negated, &ring.element(&(-1).into()));
-    let (mut x, mut y) = (vec![R::Element::default(); v.len()], vec![R::Element::default(); v.len()]);
-    for (step, coefficient) in coefficients.iter().rev().enumerate() {
-        if step > 0 {
-            apply(&x, &mut y);
-            std::mem::swap(&mut x, &mut y);
+    let least_work = ring.slowdown() * SCATTERED_ENTRY_COST * v.len() as f64 * coefficients.len() as f64;
+    resumable(&("polynomial on a vector", matrix, ring, coefficients, v), least_work, run, |keeper, run| {
+        let mut negated = v.to_vec();
+        ring.scale(&mut negated, &ring.element(&(-1).into()));
+        let mut y = vec![R::Element::default(); v.len()];
+        let (done, mut x) = keeper.restore().unwrap_or_else(|| (0usize, y.clone()));
+        for (step, coefficient) in coefficients.iter().rev().enumerate().skip(done) {
+            if step > 0 {
+                apply(&x, &mut y);
+                std::mem::swap(&mut x, &mut y);
+            }
+            ring.sub_multiple(&mut x, coefficient, &negated);
+            keeper.offer(&(step + 1, &x));
+            run.checkpoint()?;
         }
-        ring.sub_multiple(&mut x, coefficient, &negated);
-        run.checkpoint()?;
-    }
-    Ok(x)
+        Ok(x)
+    })
 }
 
 /// The determinant of a square matrix, from the characteristic polynomial of `D·A` for a random diagonal `D`.

@@ -48,12 +48,12 @@ impl<'a, 'i, R: SparseRing> Annihilator<'a, 'i, R> {
         let (a, ring) = (self.a, self.a.ring);
         let apply = |x: &[R::Element], y: &mut [R::Element]| a.apply(x, y);
         let is_zero = |w: &[R::Element]| w.iter().all(|x| ring.is_zero(x));
-        let mut w = evaluate(ring, apply, &self.polynomial, v, run)?;
+        let mut w = evaluate(ring, apply, a, &self.polynomial, v, run)?;
         let mut settled = SETTLED_TERMS;
         while !is_zero(&w) {
             let u = ring.random_vector(v.len(), false, &mut self.rng);
             let factor = minimal_polynomial(ring, apply, a, (&u, &w), settled, run)?;
-            let rest = evaluate(ring, apply, &factor, &w, run)?;
+            let rest = evaluate(ring, apply, a, &factor, &w, run)?;
             // A generator that was stopped early is known to divide only if it annihilates.
             if settled == usize::MAX || is_zero(&rest) {
                 self.polynomial = field::multiply(ring, &self.polynomial, &factor);

@@ -70,7 +70,7 @@ pub(super) fn likely_holds(a: &Operand<'_>, sizes: Sizes, f: &[Integer], run: &R
     let verdicts =
         a.map_images(&Primes::random(run).take(trials)?, f.len() as f64 * apply_cost(a.storage()), run, |image| {
             let (ring, v) = (image.ring, image.ring.random_vector(a.order(), false, &mut run.rng()));
-            Ok(wiedemann::evaluate(ring, |x, y| image.apply(x, y), &residues(ring, f), &v, run)?
+            Ok(wiedemann::evaluate(ring, |x, y| image.apply(x, y), &image, &residues(ring, f), &v, run)?
                 .iter()
                 .all(|&x| x == 0.0))
         })?;

@@ -37,7 +37,7 @@ pub(super) fn eliminate(
     let lines = a.rows() + a.cols();
     rows::reserve(lines, a.nonzeros(), modulus, run)?;
     let residues = Residues(modulus);
-    let mut active = Markowitz::new(a, &residues, false);
+    let mut active = Markowitz::new(a, residues, false);
     let mut pace = Pace::new(modulus);
     let mut has_filled = false;
     let mut taken = 0;
@@ -60,6 +60,7 @@ pub(super) fn eliminate(
 }
 
 /// Z/N, with entries in `[0, N)`.
+#[derive(Clone, Copy)]
 struct Residues<'m>(&'m Integer);
 
 impl Scalars for Residues<'_> {

@@ -17,14 +17,20 @@ use crate::matrix::{Norms, RationalMatrix};
 use crate::modular::iliopoulos::{self, factors_modulo};
 use crate::modular::multiply;
 use crate::projection::orders::{likely_orders, orders, random_weights};
-use crate::rank::{CertifiedRank, rank_profile};
+use crate::rank::{CertifiedRank, LikelyProfile, rank_profile};
 use crate::solve::{Nonsingular, Solver, complement};
 use crate::tuning::smith::{COMBINATIONS_GROWTH, FIRST_COMBINATIONS, orders_cost};
 
-/// The nonzero invariant factors, ascending.
-pub(super) fn invariant_factors(a: &IntMatrix, run: &Run<'_>) -> Result<Vec<Integer>> {
+/// The nonzero invariant factors, ascending, going on from `profile` if there is one.
+pub(super) fn invariant_factors(a: &IntMatrix, profile: Option<LikelyProfile>, run: &Run<'_>) -> Result<Vec<Integer>> {
+    let is_wide = a.rows() < a.cols();
     let a = tall(a, run)?;
-    of_known_rank(&a, proved_rank(&a, run)?, run)
+    let rank = match profile {
+        Some(profile) if is_wide => profile.transposed(run)?.spanning(&a, run),
+        Some(profile) => profile.spanning(&a, run),
+        None => proved_rank(&a, run),
+    };
+    of_known_rank(&a, rank?, run)
 }
 
 /// The same, for a matrix with at least as many rows as columns.

@@ -7,7 +7,7 @@ use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Norms, RationalMatrix};
 use crate::projection::survey::{Survey, Widening, survey};
 use crate::projection::{Deflation, Strategy, inverse};
-use crate::solve::{Guess, Solver};
+use crate::solve::{Guess, Known, Solver};
 use crate::tuning::projection::SETTLED_BITS;
 use crate::tuning::smith::tight_bound_cost;
 
@@ -49,13 +49,16 @@ struct Job<'a> {
     norms: Norms,
     deflation: Deflation<'a>,
     guess: Guess,
+    /// The deflation lets go of these inverses once it finds a factor.
+    known: Known,
 }
 
 impl<'a> Job<'a> {
     fn new(a: &'a IntMatrix, norms: Norms, solver: Solver, run: &Run<'_>) -> Result<Self> {
+        let known = solver.known();
         let mut deflation = Deflation::with_solver(a, norms.clone(), solver, Strategy::Full, run)?;
         let guess = deflation.guess(run)?;
-        Ok(Self { a, norms, deflation, guess })
+        Ok(Self { a, norms, deflation, guess, known })
     }
 
     fn finish(mut self, wanted: Wanted, run: &Run<'_>) -> Result<Found> {
@@ -96,31 +99,30 @@ impl<'a> Job<'a> {
             .is_some()
     }
 
-    /// The certificate finds the other factors. If the residues have misled about them, it starts again without their help.
+    /// The certificate finds the other factors. If the residues have misled about them, a survey does, with the same inverses
+    /// and the same determinant.
     fn by_one_factor(mut self, cofactor_bits: u64, wanted: Wanted, run: &Run<'_>) -> Result<Found> {
         // A denominator found early is proved only by its numerators.
         let needs_column = !self.guess.proved || wanted == Wanted::Projection;
         let projection = needs_column.then(|| self.deflation.project(1, &self.guess, run)).transpose()?;
-        let columns = projection.as_ref().map(|projection| projection.columns.clone());
+        let mut columns = projection.as_ref().map(|projection| projection.columns.clone());
         let largest = self.deflation.evidence.divisor().clone();
         let determinant = self.deflation.determinant(projection, run)?.abs();
-        if determinant.bits() > largest.bits() + cofactor_bits + SETTLED_BITS
-            && let Some(solver) = Solver::new(self.a, &self.norms, run)?
-        {
-            return Self::new(self.a, self.norms, solver, run)?.by_survey(run);
-        }
-        let mut divisors = vec![Integer::ONE; self.a.rows() - 1];
-        divisors.push(largest);
+        let divisors = if determinant.bits() > largest.bits() + cofactor_bits + SETTLED_BITS {
+            let solver = self.known.solver(self.a, &self.norms, run)?;
+            let mut deflation = Deflation::with_solver(self.a, self.norms, solver, Strategy::Full, run)?;
+            let Survey { divisors, projection } = survey(&mut deflation, self.guess, widening(run), run)?;
+            columns = Some(projection.columns);
+            divisors
+        } else {
+            [vec![Integer::ONE; self.a.rows() - 1], vec![largest]].concat()
+        };
         Ok(Found { factors: complete(self.a, Candidate::Divisors(divisors), &determinant, run)?, projection: columns })
     }
 
     fn by_survey(mut self, run: &Run<'_>) -> Result<Found> {
-        let widening = match run.options.smith_method {
-            SmithMethod::Engineered => Widening::Never,
-            SmithMethod::Projection => Widening::ToAWord,
-            _ => Widening::ByCost,
-        };
-        let Survey { divisors, projection } = survey(&mut self.deflation, self.guess, widening, run)?;
+        drop(self.known);
+        let Survey { divisors, projection } = survey(&mut self.deflation, self.guess, widening(run), run)?;
         let columns = projection.columns.clone();
         let determinant = self.deflation.determinant(Some(projection), run)?.abs();
         let factors = complete(self.a, Candidate::Divisors(divisors), &determinant, run)?;
@@ -128,9 +130,18 @@ impl<'a> Job<'a> {
     }
 }
 
+fn widening(run: &Run<'_>) -> Widening {
+    match run.options.smith_method {
+        SmithMethod::Engineered => Widening::Never,
+        SmithMethod::Projection => Widening::ToAWord,
+        _ => Widening::ByCost,
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::context::Options;
     use crate::modular::{Primes, Ring};
     use crate::testing::{planted, random_matrix, rng, with_run};
 
@@ -156,7 +167,12 @@ mod tests {
     fn a_cofactor_that_is_one_modulo_the_first_primes_does_not_pass_for_one() {
         let factor = Primes::descending().take(12).unwrap().iter().map(Ring::modulus).product::<Integer>() + 1;
         let factors: Vec<Integer> = (0..20).map(|i| factor.pow(u64::from(i >= 15))).collect();
-        let found = route_and_factors(&planted(20, 20, &factors, 2, &mut rng(1)));
-        assert_eq!(found, (Route::OneFactor { cofactor_bits: 1 }, factors));
+        let a = planted(20, 20, &factors, 2, &mut rng(1));
+        assert_eq!(route_and_factors(&a), (Route::OneFactor { cofactor_bits: 1 }, factors));
+
+        let form = a.smith_form_with(&Options::new().smith_method(SmithMethod::Projection)).unwrap();
+        let count = |name| form.report().steps().iter().filter(|step| step.name() == name).count();
+        assert_eq!(count("solver from a known inverse"), 1, "{}", form.report());
+        assert!(count("modular inverse") <= 1 + count("removal"), "{}", form.report());
     }
 }

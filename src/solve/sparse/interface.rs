@@ -103,24 +103,22 @@ pub(crate) fn is_better_as_lists(a: &IntMatrix, run: &Run<'_>) -> bool {
     nonzeros < SPARSE_DENSITY * a.rows() as f64 * a.cols() as f64 || run.options.solve_method == SolveMethod::Wiedemann
 }
 
-/// These rows of the solution, or all. `None` if the matrix is not square or seems singular, which is not proved.
+/// These rows of the solution, or all. A matrix that is not square counts as singular, and no singularity is proved.
 pub(crate) fn if_nonsingular(
     a: &SparseMatrix,
     b: &IntMatrix,
     rows: Option<&[usize]>,
     run: &Run<'_>,
-) -> Result<Option<Attempt>> {
-    let attempt = a.check_system(b, &[]).and_then(|()| {
-        let (distinct, places) = ascending(&rows.map_or_else(|| (0..a.cols()).collect(), <[_]>::to_vec));
-        Ok(match super::attempt(a, b, &distinct, Singularity::Suspected, run)? {
-            Attempt::Solved(x) if rows.is_some() => Attempt::Solved(reordered(x, &places)),
-            attempt => attempt,
-        })
-    });
-    match attempt {
-        Err(Error::NotSquare { .. } | Error::Singular { .. }) => Ok(None),
-        attempt => attempt.map(Some),
+) -> Result<Attempt> {
+    match a.check_system(b, &[]) {
+        Err(Error::NotSquare { .. } | Error::Singular { .. }) => return Ok(Attempt::Singular(None)),
+        checked => checked?,
     }
+    let (distinct, places) = ascending(&rows.map_or_else(|| (0..a.cols()).collect(), <[_]>::to_vec));
+    Ok(match super::attempt(a, b, &distinct, Singularity::Suspected, run)? {
+        Attempt::Solved(x) if rows.is_some() => Attempt::Solved(reordered(x, &places)),
+        attempt => attempt,
+    })
 }
 
 /// The order of the system.

@@ -11,7 +11,7 @@ use crate::tasks::Keeper;
 const MARGIN_BITS: u64 = 48;
 
 /// Proposes `A⁻¹·b` modulo the prime.
-pub(super) type Solver<'a> = dyn Fn(Vec<f64>) -> Result<Vec<f64>> + Sync + 'a;
+pub(super) type Solver<'a> = dyn Fn(Vec<f64>, &Run<'_>) -> Result<Vec<f64>> + Sync + 'a;
 
 /// Keeps `A·X + modulus·r = b` exactly, with `X` in integers.
 pub(super) struct Lifting<'a> {
@@ -47,9 +47,9 @@ impl Expansion for Lifting<'_> {
         self.modulus.bits() - 1
     }
 
-    fn advance(&mut self, _: &Run<'_>) -> Result<bool> {
+    fn advance(&mut self, run: &Run<'_>) -> Result<bool> {
         let prime = self.ring.modulus();
-        let digits = (self.solver)(self.residual.iter().map(|r| self.ring.element(r)).collect())?;
+        let digits = (self.solver)(self.residual.iter().map(|r| self.ring.element(r)).collect(), run)?;
         let x: Vec<Integer> = digits.iter().map(|&digit| (digit as i32).into()).collect();
         for (i, r) in self.residual.iter_mut().enumerate() {
             *r -= self.system.a.row_times(i, &x);

@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use super::expansion::Expansion;
 use super::*;
 use crate::ffi::{Integer, flint};
-use crate::modular::sparse::{Factors, Limits};
+use crate::modular::sparse::{Factors, Keep, Limits};
 use crate::testing::{cases, random_matrix, random_sparse, rng, with_run};
 use crate::{Options, Outcome};
 
@@ -127,8 +127,9 @@ fn a_fraction_that_only_fits_the_digits_so_far_is_not_proved() {
         }
     };
     with_run(|run| {
-        let inverse = Inverse::new(Factors::complete(&ring, &a, Limits { keep: true, ..Limits::NONE }, run)?, run)?;
-        check(&mut Lifting::new(&system, ring, &|b| Ok(inverse.solve(b)), column.clone(), vec![0]), 2, run);
+        let factors = Factors::complete(&ring, &a, Limits { keep: Keep::Always, ..Limits::NONE }, run)?;
+        let inverse = Inverse::new(factors, [&[0, 1]; 2], run)?;
+        check(&mut Lifting::new(&system, ring, &|b, _| Ok(inverse.solve(b)), column.clone(), vec![0]), 2, run);
         let iteration = Iteration::choose(&a, f64::INFINITY, run)?.unwrap();
         check(&mut Refinement::new(&system, &iteration, column.clone(), vec![0]), 3, run);
         Ok(())
