@@ -16,7 +16,7 @@ use crate::matrix::{Grid, Norms, Packed};
 use crate::modular::{Arithmetic, FloatRing, Ring, floats, multiply};
 use crate::simd::{even_share, nearest, spans, vectorized};
 use crate::solve::{BlockInverse, PivotBlock, complement};
-use crate::tasks::{self, Decode, Decoder, Encode, Encoder, Job};
+use crate::tasks::{self, Job, fields};
 use crate::tuning::{LIFTED_RANK_BATCH, LIFTED_RANK_MIN_COLUMNS, LIFTED_RANK_MISSED, LIFTED_RANK_PILOTS};
 
 /// Row sums below 2 to this power keep `R` exact in floats. Digits are at most `p/2 + 2 < 2²³`, so `|R|` stays below the
@@ -99,18 +99,7 @@ impl Dependence<'_> {
     }
 }
 
-impl Encode for Dependence<'_> {
-    fn encode(&self, out: &mut Encoder<'_>) {
-        out.put(&(&self.a, &self.pivots, self.ring, &self.scale_digits, self.steps));
-    }
-}
-
-impl Decode for Dependence<'_> {
-    fn decode(input: &mut Decoder<'_>) -> Option<Self> {
-        let (a, pivots, ring, scale_digits, steps) = input.take()?;
-        Some(Self { a, pivots, ring, scale_digits, steps, lifting: OnceLock::new() })
-    }
-}
+fields!(Dependence<'_> { a, pivots, ring, scale_digits, steps } and lifting: OnceLock::new());
 
 impl Job for Dependence<'_> {
     const NAME: &'static str = "dependence of columns";

@@ -58,7 +58,7 @@ impl Layout {
     }
 
     /// The same when this many ranks lift.
-    pub(super) fn best_on(ranks: usize, n: usize, norms: &Norms, storage: Storage, may_be_short: bool) -> Self {
+    fn best_on(ranks: usize, n: usize, norms: &Norms, storage: Storage, may_be_short: bool) -> Self {
         let entry_bits = norms.row_sum_bits as f64 - (n as f64).log2();
         let long = Self {
             n,
@@ -95,10 +95,10 @@ impl Layout {
     }
 
     /// The best layout on some of the ranks, if it gains on this one.
-    pub(super) fn on_ranks(&self, norms: &Norms, storage: Storage, may_be_short: bool, run: &Run<'_>) -> Option<Self> {
+    pub(super) fn on_ranks(&self, norms: &Norms, storage: Storage, run: &Run<'_>) -> Option<Self> {
         let counts =
             std::iter::successors(Some(run.ranks()), |ranks| Some(ranks.div_ceil(2))).take_while(|&ranks| ranks > 1);
-        let layouts = counts.map(|ranks| Self::best_on(ranks, self.n, norms, storage, may_be_short));
+        let layouts = counts.map(|ranks| Self::best_on(ranks, self.n, norms, storage, self.is_short));
         let best = layouts.min_by(|a, b| a.typical_cost().total_cmp(&b.typical_cost()))?;
         let posting = POSTED_WORD * (self.n * self.n) as f64 * (1.0 + norms.mean_bits / 64.0);
         run.is_worth_moving(self.typical_cost() - best.typical_cost() - posting).then_some(best)

@@ -286,8 +286,9 @@ fn by_matrix_fraction(
     let weights = denominator.transpose();
     let bits = weights.max_bits() + whole_bits + MARGIN_BITS;
     let compute = |keeper: &mut Keeper<'_>, run: &Run<'_>| lifting.combinations(sides, &weights, bits, keeper, run);
+    let name = if facts.is_joint { "joint matrix fraction" } else { "matrix fraction" };
     let numerators = match facts.kept_work(bits * sides.rows() as u64) {
-        Some(work) => resumable(&("matrix fraction", facts.digest, sides, &weights, bits), work, run, compute)?,
+        Some(work) => resumable(&(name, facts.digest, sides, &weights, bits), work, run, compute)?,
         None => compute(&mut Keeper::default(), run)?,
     };
     numerators.map_or(Ok(None), |numerators| matrix_fraction::quotient(numerators, &denominator, b.rows(), run))

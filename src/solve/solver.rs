@@ -97,20 +97,12 @@ impl Solver {
         let may_be_short = search.inverses.iter().all(|inverse| Primes::is_short(inverse.ring()));
         let mut layout = Layout::best(n, norms, storage, may_be_short);
         search.inverses.truncate(layout.first);
-        let mut helpers = None;
-        if let Some(shared) = layout.on_ranks(norms, storage, may_be_short, run) {
-            run.reserve(shared.bytes())?;
-            helpers = Some(Helpers::new(a, &shared, search.primes(&shared), run)?);
-            layout = shared;
-        }
-        let missing = layout.first.saturating_sub(search.inverses.len());
-        let step = run.step(if missing > 0 { "modular inverse" } else { "solver from a known inverse" });
-        while search.inverses.len() < layout.first {
-            run.reserve(layout.bytes())?;
-            // Until one prime shows the matrix to be nonsingular, they are tried one at a time.
-            let count = if search.inverses.is_empty() { 1 } else { layout.first - search.inverses.len() };
-            let primes = search.primes(&layout).take(count)?;
-            search.try_primes(a, primes, run)?;
+        let is_known = search.inverses.len() == layout.first;
+        let step = run.step(if is_known { "solver from a known inverse" } else { "modular inverse" });
+        // Until one prime shows the matrix to be nonsingular, they are tried one at a time and whatever the ranks: the pivots
+        // of a singular matrix show in a transform.
+        while search.inverses.is_empty() {
+            search.try_primes(a, &layout, 1, run)?;
             if let Some(mut block) = search.block_to_check() {
                 let other = complement(&block.cols, n)[0];
                 if let Some(dependency) = block.dependencies(a, &[other], run)? {
@@ -119,8 +111,13 @@ impl Solver {
                 }
             }
             if search.inverses.is_empty() {
-                layout = Layout::best_on(layout.ranks, n, norms, storage, false);
+                layout = Layout::best(n, norms, storage, false);
             }
+        }
+        layout = layout.on_ranks(norms, storage, run).unwrap_or(layout);
+        let helpers = (layout.ranks > 1).then(|| Helpers::new(a, &layout, search.primes(&layout), run)).transpose()?;
+        while search.inverses.len() < layout.first {
+            search.try_primes(a, &layout, layout.first - search.inverses.len(), run)?;
         }
         let kind = if layout.is_short { "short prime" } else { "prime" };
         let plural = if layout.first == 1 { "" } else { "s" };
@@ -183,7 +180,7 @@ impl Solver {
 
     /// The same with the lifting spread over the ranks. It is infinite if that gains nothing.
     pub(crate) fn spread_cost(n: usize, norms: &Norms, run: &Run<'_>) -> f64 {
-        let on_ranks = || Self::likely_layout(n, norms).on_ranks(norms, Self::likely_storage(n, norms), true, run);
+        let on_ranks = || Self::likely_layout(n, norms).on_ranks(norms, Self::likely_storage(n, norms), run);
         let layout = (run.ranks() > 1).then(on_ranks).flatten();
         layout.map_or(f64::INFINITY, |layout| layout.setup_cost() + layout.guessing_cost())
     }
@@ -236,6 +233,8 @@ impl Solver {
         }
         let fresh = || self.guess_for(b, Purpose::Numerators { least_precision: 0 }, run);
         let guess = guess.cloned().map_or_else(fresh, Ok)?;
+        // A joint lifting's lattice depends on when the digits came, and must not name this work in a checkpoint.
+        let guess = Guess { lattice: guess.lattice.filter(|_| self.helpers.is_none()), ..guess };
         let given = Some(self);
         Sides { a: Cow::Borrowed(a), prime: self.prime, b: Cow::Borrowed(b), guess, given, made: OnceLock::new() }
             .solve(work, run)
@@ -317,8 +316,10 @@ impl Search {
         if layout.is_short { &mut self.short } else { &mut self.long }
     }
 
-    fn try_primes(&mut self, a: &IntMatrix, rings: Vec<FloatRing>, run: &Run<'_>) -> Result<()> {
-        let n = a.rows();
+    /// Eliminates modulo this many more primes.
+    fn try_primes(&mut self, a: &IntMatrix, layout: &Layout, count: usize, run: &Run<'_>) -> Result<()> {
+        run.reserve(layout.bytes())?;
+        let (n, rings) = (a.rows(), self.primes(layout).take(count)?);
         for (pivots, inverse) in BlockInverse::modulo_each(a, &rings, run)? {
             let rank = pivots.0.len();
             self.determinants.push((inverse.ring(), if rank == n { inverse.determinant } else { 0.0 }));

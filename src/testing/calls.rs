@@ -89,6 +89,11 @@ pub(crate) const CALLS: &[(&str, Call)] = &[
     ("hnf with a transform", |options| {
         text(random_matrix(70, 60, 6, &mut rng(6)).hermite_form_with(&options.transforms(Transforms::Unreduced)))
     }),
+    ("hnf of a singular matrix, whose pivots depend on the prime", |options| {
+        let mut a = low_rank(70, 70, 69, 8, &mut rng(13));
+        a.row_mut(0).iter_mut().for_each(|x| *x *= 8171);
+        text(a.hermite_form_with(&options.transforms(Transforms::Unreduced)))
+    }),
     ("snf by local forms", |options| {
         text(many_primes().smith_form_with(&options.smith_method(SmithMethod::Iliopoulos)))
     }),

@@ -9,7 +9,7 @@ use crate::matrix::SparseMatrix;
 use crate::modular::FloatRing;
 use crate::modular::lanes::LANES;
 use crate::modular::sparse::{Factors, Limits, Schedule, wiedemann};
-use crate::tasks::{Decode, Decoder, Encode, Encoder, Job, fields};
+use crate::tasks::{Job, fields, fields};
 
 /// A prime at a time.
 pub(crate) struct SparseDeterminants<'a> {
@@ -50,17 +50,7 @@ impl<'a> ScheduledDeterminants<'a> {
     }
 }
 
-impl Encode for ScheduledDeterminants<'_> {
-    fn encode(&self, out: &mut Encoder<'_>) {
-        out.put(&self.a);
-    }
-}
-
-impl Decode for ScheduledDeterminants<'_> {
-    fn decode(input: &mut Decoder<'_>) -> Option<Self> {
-        Some(Self { a: input.take()?, schedule: OnceLock::new() })
-    }
-}
+fields!(ScheduledDeterminants<'_> { a } and schedule: OnceLock::new());
 
 impl Job for ScheduledDeterminants<'_> {
     const NAME: &'static str = "scheduled determinants";

@@ -1,7 +1,7 @@
 //! One system lifted on several ranks at once, each from its own primes. Chinese remaindering joins the expansions.
 //!
-//! Rank 0 never waits. It takes in what the others have sent, and lifts for whatever time that leaves. So the shares follow the
-//! speeds of the ranks, and the messages are few.
+//! Rank 0 never waits. It takes in what the others have sent, and lifts for whatever time that leaves. The others get equal
+//! stretches of digits, so the messages are few.
 
 use std::borrow::Cow;
 
@@ -22,6 +22,9 @@ use crate::tuning::tasks::{FIRST_ROUND, LEAST_MOVED_WORK, MOST_STRETCHES};
 
 /// The room that is left for a factor which the guess of a denominator has missed.
 const MISSED_BITS: u64 = 32;
+
+/// It tells a saved state from that of one rank's lifting, which takes over where the others would gain nothing.
+const STATE_TAG: &str = "joint";
 
 pub(in crate::solve) struct Joint<'a> {
     pub(in crate::solve) own: &'a PAdic,
@@ -77,13 +80,13 @@ impl<'a> Liftings<'a> {
     }
 
     fn state(&self) -> impl Encode {
-        (self.own.state(), &self.helpers.bases, &self.states)
+        (STATE_TAG, self.own.state(), &self.helpers.bases, &self.states)
     }
 
     /// Takes up a saved state if it has the same primes, and returns what was saved beside it.
     fn restore<T: Decode>(&mut self, keeper: &Keeper<'_>) -> Option<T> {
-        let ((own, bases, states), beside): ((LiftState, Vec<Vec<FloatRing>>, States), T) = keeper.restore()?;
-        (bases == self.helpers.bases).then(|| self.own.take_up(own))??;
+        let ((tag, own, bases, states), beside): ((String, LiftState, Vec<Vec<FloatRing>>, States), T) = keeper.restore()?;
+        (tag == STATE_TAG && bases == self.helpers.bases).then(|| self.own.take_up(own))??;
         self.states = states;
         Some(beside)
     }

@@ -7,7 +7,7 @@ use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::IntMatrix;
 use crate::matrix::SparseMatrix;
-use crate::tasks::{Decode, Decoder, Encode, Encoder, Job};
+use crate::tasks::{Job, fields};
 
 /// Solves for these columns of `B`. It gives `None` for one on which the method stalls.
 pub(super) type Method<'a> = dyn Fn(&[usize], &Run<'_>) -> Result<Vec<Option<Fractions>>> + Sync + 'a;
@@ -23,18 +23,7 @@ pub(crate) struct SparseSides<'a> {
     pub(super) method: Option<&'a Method<'a>>,
 }
 
-impl Encode for SparseSides<'_> {
-    fn encode(&self, out: &mut Encoder<'_>) {
-        out.put(&(&self.a, &self.b, &self.rows, &self.name));
-    }
-}
-
-impl Decode for SparseSides<'_> {
-    fn decode(input: &mut Decoder<'_>) -> Option<Self> {
-        let (a, b, rows, name) = input.take()?;
-        Some(Self { a, b, rows, name, method: None })
-    }
-}
+fields!(SparseSides<'_> { a, b, rows, name } and method: None);
 
 impl Job for SparseSides<'_> {
     const NAME: &'static str = "sparse right-hand sides";
