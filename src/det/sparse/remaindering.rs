@@ -9,7 +9,7 @@ use crate::matrix::SparseMatrix;
 use crate::modular::FloatRing;
 use crate::modular::lanes::LANES;
 use crate::modular::sparse::{Factors, Limits, Schedule, wiedemann};
-use crate::tasks::{Job, fields, fields};
+use crate::tasks::{Job, fields};
 
 /// A prime at a time.
 pub(crate) struct SparseDeterminants<'a> {

@@ -85,7 +85,8 @@ impl<'a> Liftings<'a> {
 
     /// Takes up a saved state if it has the same primes, and returns what was saved beside it.
     fn restore<T: Decode>(&mut self, keeper: &Keeper<'_>) -> Option<T> {
-        let ((tag, own, bases, states), beside): ((String, LiftState, Vec<Vec<FloatRing>>, States), T) = keeper.restore()?;
+        let ((tag, own, bases, states), beside): ((String, LiftState, Vec<Vec<FloatRing>>, States), T) =
+            keeper.restore()?;
         (tag == STATE_TAG && bases == self.helpers.bases).then(|| self.own.take_up(own))??;
         self.states = states;
         Some(beside)
