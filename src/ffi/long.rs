@@ -1,21 +1,29 @@
-//! Products and quotients of very long integers, for which our transforms are faster than GMP.
+//! Products and quotients of long integers, for which our vector loops are faster than GMP.
 
 use flint3_sys as sys;
 
-use super::Integer;
+use super::{Integer, karatsuba};
 use crate::simd::Level;
-use crate::tuning::kernels::transforms_are_faster;
+use crate::tuning::kernels::{BARRETT_MIN_LIMBS, fused_is_faster, transforms_are_faster, transforms_beat_fused};
 
 /// The product, unless GMP should take it.
 #[inline]
-fn by_transforms(a: &Integer, b: &Integer) -> Option<Integer> {
+fn in_vectors(a: &Integer, b: &Integer) -> Option<Integer> {
     let lengths = [a, b].map(|x| x.with_limbs(<[u64]>::len));
-    if !transforms_are_faster(lengths) {
+    if !fused_is_faster(lengths) {
         return None;
     }
-    let limbs = a.with_limbs(|a| b.with_limbs(|b| Level::best().long_product(a, b)))?;
+    let limbs = a.with_limbs(|a| b.with_limbs(|b| product_of_limbs(a, b)))?;
     let used = limbs.len() - usize::from(limbs.last() == Some(&0));
     Some(Integer::from_limbs(a.is_negative() != b.is_negative(), &limbs[..used]))
+}
+
+fn product_of_limbs(a: &[u64], b: &[u64]) -> Option<Vec<u64>> {
+    let (level, lengths) = (Level::best(), [a.len(), b.len()]);
+    match level.ifma() {
+        Some(ifma) if !transforms_beat_fused(lengths) => Some(karatsuba::product(ifma, a, b)),
+        _ => transforms_are_faster(lengths).then(|| level.long_product(a, b))?,
+    }
 }
 
 /// Declares a stand-in for a FLINT function, which has the same contract. `$finish` takes the place of the result and the product.
@@ -25,7 +33,7 @@ macro_rules! with_long_products {
             // SAFETY: the pointers are valid fmpz values, which is what an `Integer` is. `out` may be `a` or `b`, so it is
             // borrowed only after they have been read.
             unsafe {
-                match by_transforms(&*a.cast(), &*b.cast()) {
+                match in_vectors(&*a.cast(), &*b.cast()) {
                     Some(product) => $finish(&mut *out.cast::<Integer>(), product),
                     None => $flint(out, a, b),
                 }
@@ -48,7 +56,11 @@ pub(crate) struct Divisor {
 impl Divisor {
     pub(crate) fn new(value: Integer) -> Self {
         assert!(value > 0, "a divisor is not positive");
-        let is_long = transforms_are_faster([value.with_limbs(<[u64]>::len); 2]) && Level::best() != Level::Portable;
+        let (level, limbs) = (Level::best(), value.with_limbs(<[u64]>::len));
+        let is_long = match level.ifma() {
+            Some(_) => limbs >= BARRETT_MIN_LIMBS,
+            None => level != Level::Portable && transforms_are_faster([limbs; 2]),
+        };
         let reciprocal = is_long.then(|| Integer::ONE.shifted_left(2 * value.bits()).div_floor(&value));
         Self { value, reciprocal }
     }
@@ -100,6 +112,19 @@ mod tests {
             }
         }
         assert!(Level::best().long_product(&[1; 49_155], &[1; 49_155]).is_none());
+    }
+
+    #[test]
+    fn so_do_the_fused_products_at_any_lengths_and_through_long_carries() {
+        let (Some(ifma), rng) = (Level::best().ifma(), &mut rng(4)) else { return };
+        let lengths = (1..42).chain([103, 207, 208, 209, 211, 415, 417, 1000]);
+        for (a_limbs, b_limbs) in lengths.clone().flat_map(|a| lengths.clone().map(move |b| (a, b))) {
+            let random = [a_limbs, b_limbs].map(|limbs| random_integer(64 * limbs, rng).abs());
+            for [a, b] in [random, [ones(a_limbs), ones(b_limbs)], [ones(a_limbs), ones(b_limbs) + 2]] {
+                let limbs = a.with_limbs(|a| b.with_limbs(|b| karatsuba::product(ifma, a, b)));
+                assert!(Integer::from_twos_complement(&[&limbs[..], &[0]].concat()) == by_gmp(&a, &b));
+            }
+        }
     }
 
     #[test]

@@ -10,6 +10,7 @@ mod int_matrix;
 mod integer;
 mod integer_convert;
 mod integer_ops;
+mod karatsuba;
 pub(crate) mod lll;
 mod long;
 mod number_theory;

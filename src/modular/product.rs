@@ -7,7 +7,9 @@ use crate::context::{Options, Run, parallel};
 use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer, View, ViewMut};
 use crate::matrix::{Exact, Grid, digits, power_of_two};
-use crate::tuning::{BATCH_ENTRIES, DIRECT_PRODUCT_WORK, DOT_PRODUCT_ORDER, DOT_PRODUCT_WORK, GEMM_TERM, big_product};
+use crate::tuning::{
+    BATCH_ENTRIES, DIRECT_PRODUCT_WORK, DOT_PRODUCT_ORDER, DOT_PRODUCT_TERM, DOT_PRODUCT_WORK, GEMM_TERM, big_product,
+};
 
 impl Mul for &IntMatrix {
     type Output = Result<IntMatrix>;
@@ -88,7 +90,8 @@ pub(crate) fn floats(a: View<'_, Integer>) -> Grid<f64> {
 fn classical(a: View<'_, Integer>, b: View<'_, Integer>, work: f64, run: &Run<'_>) -> Result<IntMatrix> {
     let mut c = IntMatrix::zeroed(a.rows(), b.cols());
     // A small product is bound by the calls, which dot products save.
-    if work < DOT_PRODUCT_WORK && a.rows().min(a.cols()) >= DOT_PRODUCT_ORDER {
+    let is_bound_by_calls = work < DOT_PRODUCT_TERM * (a.rows() * a.cols() * b.cols()) as f64;
+    if is_bound_by_calls && work < DOT_PRODUCT_WORK && a.rows().min(a.cols()) >= DOT_PRODUCT_ORDER {
         let columns =
             parallel::map(work, 0..b.cols(), |j| Vec::from_iter(Integer::dots(a, b.iter_rows().map(|row| &row[j]))));
         for (j, column) in columns.into_iter().enumerate() {

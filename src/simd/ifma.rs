@@ -20,16 +20,18 @@ pub(crate) const BLOCK: usize = 4;
 #[repr(C, align(64))]
 pub(crate) struct Lanes(pub(crate) [u64; LANES]);
 
-/// The witness that the CPU has the instructions.
+/// The witness that the CPU has the instructions, and the permutations of bytes that come with them.
 #[derive(Clone, Copy)]
 pub(crate) struct Ifma(());
 
 impl Level {
     /// It goes with the highest level.
+    #[inline]
     pub(crate) fn ifma(self) -> Option<Ifma> {
         #[cfg(target_arch = "x86_64")]
         if let Self::Vnni(_) = self {
-            return is_x86_feature_detected!("avx512ifma").then_some(Ifma(()));
+            let has_both = is_x86_feature_detected!("avx512ifma") && is_x86_feature_detected!("avx512vbmi");
+            return has_both.then_some(Ifma(()));
         }
         None
     }

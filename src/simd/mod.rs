@@ -4,6 +4,7 @@ mod bytes;
 mod entry;
 pub(crate) mod ifma;
 mod long_product;
+pub(crate) mod medium_product;
 mod packing;
 mod product;
 mod residues;

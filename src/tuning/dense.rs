@@ -40,18 +40,21 @@ pub(crate) const CONVERSION_BLOCK: usize = 256;
 /// Work in batches holds about this many floats, which keeps them in the last-level cache.
 pub(crate) const BATCH_ENTRIES: usize = 1 << 20;
 
-/// One multiply-add of [`Integer`](crate::Integer)s of these lengths: GMP's schoolbook rate, then Toom's exponent.
+/// One multiply-add of [`Integer`](crate::Integer)s of these lengths: a schoolbook rate, then Toom's exponent, then our
+/// transforms. From 24 to 2000 limbs GMP takes up to twice this, and AVX-512's integer multiply-add about half.
 pub(crate) fn big_product(bits_a: f64, bits_b: f64) -> f64 {
     if bits_a + bits_b < 56.0 {
         return 1.5;
     }
     let (short, long) = (bits_a.min(bits_b) / 64.0 + 1.0, bits_a.max(bits_b) / 64.0 + 1.0);
-    15.0 + 0.55 * long * short.min(5.0 * short.sqrt()).min(50.0 * short.log2().max(1.0))
+    15.0 + 0.55 * long * short.min(5.0 * short.sqrt()).min(18.0 * short.log2().max(1.0))
 }
 
-/// A product of long integers goes by dot products from this order on, unless it takes longer than this.
+/// A product of long integers goes by dot products from this order on, unless it takes longer than this, or one of its terms
+/// than this.
 pub(crate) const DOT_PRODUCT_ORDER: usize = 4;
 pub(crate) const DOT_PRODUCT_WORK: f64 = 5e6;
+pub(crate) const DOT_PRODUCT_TERM: f64 = 350.0;
 
 /// Below this estimate, no conversion to floats repays its set-up.
 pub(crate) const DIRECT_PRODUCT_WORK: f64 = 40e3;

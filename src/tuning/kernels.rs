@@ -31,6 +31,25 @@ pub(crate) fn transforms_are_faster([a, b]: [usize; 2]) -> bool {
     a.min(b) >= 256 && a + b >= 1000
 }
 
+/// The same for the schoolbook product on AVX-512's integer multiply-add, with its halvings. At 16 limbs each it is 2.5 times as
+/// fast, which its allocations use up, and from 64 on 4 times.
+#[inline]
+pub(crate) fn fused_is_faster([a, b]: [usize; 2]) -> bool {
+    a.min(b) >= 6 && a * b >= 500
+}
+
+/// Whether transforms are faster still. Their time goes by the next power of 2.
+pub(crate) fn transforms_beat_fused([a, b]: [usize; 2]) -> bool {
+    let (points, short, long) = (((a + b) / 3 + 1).next_power_of_two() as f64, a.min(b) as f64, a.max(b) as f64);
+    transforms_are_faster([a, b]) && 8.0 * points * points.log2() < 1.35 * long * short.powf(3f64.log2() - 1.0)
+}
+
+/// From this length, two of those products are faster than one of GMP's divisions.
+pub(crate) const BARRETT_MIN_LIMBS: usize = 64;
+
+/// Entries of up to this many limbs are copied when a matrix that has been read is transposed, and longer ones only change places.
+pub(crate) const COPIED_LIMBS: usize = 32;
+
 /// How far ahead a tile asks for its panel.
 pub(crate) const PREFETCH_BYTES: usize = 2048;
 
