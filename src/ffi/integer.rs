@@ -8,6 +8,7 @@ use gmp_mpfr_sys::gmp::mpz_t;
 
 use super::cleanup::with_flint;
 use super::prefer_huge_pages;
+use crate::tuning::kernels::COPIED_LIMBS;
 
 /// The largest magnitude that an `fmpz` holds in its own word.
 pub(super) const SMALL_MAX: i64 = (1 << 62) - 1;
@@ -59,6 +60,36 @@ impl Integer {
     fn big(&self) -> Option<&mpz_t> {
         // SAFETY: a word above SMALL_MAX is a pointer, shifted right by two, to an mpz that `self` owns.
         (self.0 > SMALL_MAX).then(|| unsafe { &*(((self.0 as u64) << 2) as *const mpz_t) })
+    }
+
+    #[inline]
+    fn big_mut(&mut self) -> Option<&mut mpz_t> {
+        // SAFETY: as above, and nothing else refers to it.
+        (self.0 > SMALL_MAX).then(|| unsafe { &mut *(((self.0 as u64) << 2) as *mut mpz_t) })
+    }
+
+    /// Changes the sign if that is asked for, with no branch on it.
+    #[inline]
+    pub(crate) fn negated_if(mut self, is_negated: bool) -> Self {
+        let sign = 1 - 2 * i32::from(is_negated);
+        match self.big_mut() {
+            Some(big) => big.size *= sign,
+            None => self.0 *= i64::from(sign),
+        }
+        self
+    }
+
+    /// Exchanges the values. Where they have the same few limbs, each place keeps its own memory.
+    #[inline]
+    pub(crate) fn swap_in_place(&mut self, other: &mut Self) {
+        let (Some(a), Some(b)) = (self.big_mut(), other.big_mut()) else { return std::mem::swap(self, other) };
+        let len = a.size.unsigned_abs() as usize;
+        if len > COPIED_LIMBS || b.size.unsigned_abs() as usize != len {
+            return std::mem::swap(self, other);
+        }
+        std::mem::swap(&mut a.size, &mut b.size);
+        // SAFETY: each owns this many initialised limbs.
+        unsafe { std::ptr::swap_nonoverlapping(a.d.as_ptr(), b.d.as_ptr(), len) };
     }
 
     /// Calls `read` on the limbs of the magnitude, least significant first, with no leading zero.

@@ -17,8 +17,7 @@ impl Integer {
             return Self::ZERO;
         }
         // SAFETY: FLINT reads `limbs.len() >= 1` limbs.
-        let magnitude = Self::build(|out| unsafe { sys::fmpz_set_ui_array(out, limbs.as_ptr(), limbs.len() as _) });
-        if negative { -magnitude } else { magnitude }
+        Self::build(|out| unsafe { sys::fmpz_set_ui_array(out, limbs.as_ptr(), limbs.len() as _) }).negated_if(negative)
     }
 
     /// The integer that these limbs hold in two's complement.

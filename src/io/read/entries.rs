@@ -278,8 +278,7 @@ impl Pile for Entries<'_> {
 
 #[inline]
 fn signed(negative: bool, digits: &[u8]) -> Integer {
-    let magnitude = Integer::from_checked_digits(digits);
-    if negative { -magnitude } else { magnitude }
+    Integer::from_checked_digits(digits).negated_if(negative)
 }
 
 /// What a long number of this many digits takes.

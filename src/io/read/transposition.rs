@@ -1,6 +1,7 @@
 //! From entries given column after column to a matrix. They are moved in tiles, and a square in place.
-
-use std::mem::swap;
+//!
+//! Long entries were allocated in the order of the file. A square keeps that order for its rows, since every later pass over
+//! it would otherwise meet a new page at each entry.
 
 use crate::context::{Run, parallel};
 use crate::error::Result;
@@ -51,6 +52,6 @@ fn exchange(a: ViewMut<'_, Integer>, mut b: ViewMut<'_, Integer>) {
         return;
     }
     for (i, row) in a.into_rows().enumerate() {
-        row.iter_mut().zip(b.reborrow().into_rows()).for_each(|(x, other)| swap(x, &mut other[i]));
+        row.iter_mut().zip(b.reborrow().into_rows()).for_each(|(x, other)| x.swap_in_place(&mut other[i]));
     }
 }
