@@ -11,6 +11,7 @@ use crate::ffi::blas::Factor;
 use crate::ffi::{Integer, View, ViewMut};
 use crate::matrix::{Exact, Grid, Packed, digits};
 use crate::simd::{Entry, nearest, spans, vectorized};
+use crate::tuning::lifting::DIGIT_RUN_DEPTH;
 use crate::tuning::{CONVERSION_BLOCK, GEMM_TERM};
 
 /// Integers are cut into digits of this many bits, so that `DEPTH` products of a digit and a residue,
@@ -91,6 +92,8 @@ pub(crate) struct Basis {
     /// The `M/pᵢ`, and then `−M`.
     multipliers: OnceLock<Vec<Integer>>,
     table: OnceLock<Table>,
+    /// Those times each power of `M` that a run of digits has.
+    run_table: OnceLock<Table>,
     /// The powers of the digits' base: the first few, and all.
     powers: [OnceLock<Grid<f64>>; 2],
 }
@@ -106,6 +109,7 @@ impl Basis {
             weights: OnceLock::new(),
             multipliers: OnceLock::new(),
             table: OnceLock::new(),
+            run_table: OnceLock::new(),
             powers: Default::default(),
         }
     }
@@ -288,6 +292,29 @@ impl Basis {
         }
         let table = self.table.get_or_init(|| Table::new(self.multipliers()));
         table.combine(residues.cols(), |columns| self.coefficients(residues.block(.., columns)), run)
+    }
+
+    /// The most digits in a run.
+    pub(crate) fn run_length(&self) -> usize {
+        (DIGIT_RUN_DEPTH / (self.len() + 1)).max(1)
+    }
+
+    /// The integers whose digits in base `M` are the [`Self::integers`] of a run of residues, from the lowest.
+    pub(crate) fn integers_of_run(&self, digits: &[Grid<f64>], run: &Run<'_>) -> Result<Vec<Integer>> {
+        if let [digit] = digits {
+            return self.integers(digit.view(), run);
+        }
+        let table = self.run_table.get_or_init(|| {
+            let next = |last: &Vec<Integer>| Some(last.iter().map(|x| x * &self.modulus).collect());
+            let places = std::iter::successors(Some(self.multipliers().to_vec()), next).take(self.run_length());
+            Table::new(&places.flatten().collect::<Vec<_>>())
+        });
+        let stacked = |columns: std::ops::Range<usize>| {
+            let parts =
+                digits.iter().map(|digit| self.coefficients(digit.view().block(.., columns.clone())).into_vec());
+            Grid::from_vec(digits.len() * (self.len() + 1), columns.len(), parts.collect::<Vec<_>>().concat())
+        };
+        table.combine(digits[0].cols(), stacked, run)
     }
 }
 

@@ -6,8 +6,9 @@ use crate::modular::{FloatRing, Primes};
 use crate::simd::Level;
 use crate::tuning::big_product;
 use crate::tuning::lifting::{
-    BASIS_SETUP, CALL, CONVERTED_ENTRY, EXTENSION_TERM, FRACTION_SETUP, LONG_ENTRY, PLAIN_RECONSTRUCTION_PRODUCTS,
-    RESIDUE_ENTRY, SETUP, SHAPES, TYPICAL_SHARE, inverse_cost, lattice_cost, stream_cost,
+    BASIS_SETUP, CACHE_STEP, CALL, CONVERTED_ENTRY, EXTENSION_TERM, FRACTION_SETUP, LONG_ENTRY,
+    PLAIN_RECONSTRUCTION_PRODUCTS, RESIDUE_ENTRY, SETUP, SHAPES, TYPICAL_SHARE, inverse_cost, lattice_cost,
+    stream_cost,
 };
 use crate::tuning::projection::assembly_cost;
 use crate::tuning::tasks::{JOINING_PRODUCTS, LATTICE_GROWTH, LATTICE_TAIL, POSTED_WORD};
@@ -125,13 +126,18 @@ impl Layout {
     fn with_bases(self, norms: &Norms) -> Self {
         let second = self.second_size(norms);
         let mut best = Self { second, ..self };
-        // The cost falls and then rises.
+        let (mut next, mut least) = (best, best.typical_cost());
+        // The cost falls and then rises, but for a step up where the matrices outgrow a cache.
         loop {
-            let next = Self { first: best.first + best.first.div_ceil(4), ..best };
-            if next.first > 2 * second || next.typical_cost() >= best.typical_cost() {
+            next.first += next.first.div_ceil(4);
+            let cost = if next.first > 2 * second { f64::INFINITY } else { next.typical_cost() };
+            if cost >= CACHE_STEP * least {
                 return best;
             }
-            best = next;
+            if cost < least {
+                best = next;
+                least = cost;
+            }
         }
     }
 

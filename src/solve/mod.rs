@@ -2,6 +2,7 @@
 
 mod block_inverse;
 mod cramer;
+mod digitwise;
 mod feed;
 mod fraction_free;
 mod guessing;

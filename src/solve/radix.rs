@@ -104,6 +104,11 @@ impl<'b> Expansion<'b> {
         self.runs.iter().map(|(_, modulus)| modulus.log2()).sum::<f64>() + waiting - 1e-3
     }
 
+    /// Takes this many digits at once, as the integers that they make.
+    pub(super) fn push_several(&mut self, values: Vec<Integer>, places: usize, run: &Run<'_>) -> Result<()> {
+        self.push_run(values, self.base.value.pow(places as u64), run)
+    }
+
     /// Takes residues modulo the base, when that is one prime.
     pub(super) fn push_words(&mut self, digits: &[f64], run: &Run<'_>) -> Result<()> {
         self.waiting.extend_from_slice(digits);
@@ -123,7 +128,7 @@ impl<'b> Expansion<'b> {
             self.base.powers().combine(self.count, |columns| Grid::copied(digits.block(.., columns)), run)?
         };
         self.waiting.clear();
-        self.push_run(values, self.base.value.pow(places as u64), run)
+        self.push_several(values, places, run)
     }
 
     fn push_run(&mut self, values: Vec<Integer>, modulus: Integer, run: &Run<'_>) -> Result<()> {

@@ -7,6 +7,7 @@
 //! steers the reduction: every vector is an exact integer combination of earlier ones, and so keeps the congruence.
 
 use super::cramer;
+use super::digitwise::{self, Taken};
 use super::fraction_free::FractionFree;
 use super::lifting::{Bounds, Guess};
 use super::matrix_fraction::Lattice;
@@ -18,6 +19,7 @@ use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer, View};
 use crate::matrix::{Norms, RationalMatrix};
 use crate::modular::{FloatRing, multiply_views};
+use crate::tuning::lifting::DIGITWISE_BITS;
 
 /// The short vectors are believed to be relations once the others are this many bits longer.
 const GAP_BITS: u64 = 56;
@@ -103,14 +105,21 @@ impl Relations {
 
     /// A nonsingular `T` for which the product of the primes divides `T·products`, and which keeps the basis reduced.
     fn transform_for(&mut self, products: &IntMatrix, primes: &[FloatRing], run: &Run<'_>) -> Result<IntMatrix> {
-        let words = primes.iter().try_fold(1u32, |product, ring| product.checked_mul(ring.word()));
-        if words.is_some_and(|product| product <= FloatRing::MAX_MODULUS) {
-            return Ok(self.leaves.transform(products, primes));
+        let bits: u32 = primes.iter().map(|ring| ring.word().ilog2() + 1).sum();
+        let (first, taken) = if bits <= DIGITWISE_BITS {
+            let Taken { transform, last, primes } = digitwise::transform(&mut *self.leaves, products, primes)?;
+            let times_last = |last: IntMatrix| multiply_views(last.view(), transform.view(), run);
+            (last.map(times_last).transpose()?.unwrap_or(transform), primes)
+        } else {
+            // Short primes go in pairs.
+            let low = &primes[..(primes.len() / 2).next_multiple_of(2)];
+            (self.transform_for(&remainders(products.view(), &product_of(low)), low, run)?, low.len())
+        };
+        let (low, high) = primes.split_at(taken);
+        if high.is_empty() {
+            return Ok(first);
         }
-        // Short primes go in pairs.
-        let (low, high) = primes.split_at(if primes.len() > 2 { (primes.len() / 2).next_multiple_of(2) } else { 1 });
         let (low_base, high_base) = (product_of(low), product_of(high));
-        let first = self.transform_for(&remainders(products.view(), &low_base), low, run)?;
         let mut rest = multiply_views(first.view(), products.view(), run)?;
         for x in rest.entries_mut() {
             x.divide_exactly(&low_base);

@@ -10,6 +10,9 @@ pub(crate) const SHAPES: [(usize, usize); 8] = [(1, 3), (1, 5), (2, 4), (2, 6), 
 /// The primes are chosen for a denominator of this share of Hadamard's bound.
 pub(crate) const TYPICAL_SHARE: f64 = 0.7;
 
+/// The search for a number of primes goes on through costs of up to this many times the least so far.
+pub(crate) const CACHE_STEP: f64 = 1.25;
+
 /// Making any solver, and the factor of the square of the number of primes in setting up two bases.
 pub(crate) const SETUP: f64 = 20e3;
 pub(crate) const BASIS_SETUP: f64 = 20.0;
@@ -68,3 +71,9 @@ pub(crate) fn lattice_cost(sides: usize, probes: usize, bits: f64) -> f64 {
     let reducing = dimension * length * (40.0 + dimension * dimension * (1.5 + 0.35 * dimension / sides as f64));
     30e3 + reducing + 5.0 * dimension.powi(3) * big_product(length, length) + 30.0 * big_product(bits, bits)
 }
+
+/// A block of up to this many bits is taken in on digits in floats, and a longer one is halved. An estimate.
+pub(crate) const DIGITWISE_BITS: u32 = 500;
+
+/// Successive digits in a base of several primes are put together by one matrix product, of at most this depth. An estimate.
+pub(crate) const DIGIT_RUN_DEPTH: usize = 128;

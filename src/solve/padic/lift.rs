@@ -65,6 +65,16 @@ impl<'a> Lift<'a> {
         Ok(digit)
     }
 
+    /// The same for a run of at most `most` digits in a base of several primes. It returns their number, which is at least 1.
+    fn steps_into(&mut self, expansion: &mut Expansion<'_>, most: usize, run: &Run<'_>) -> Result<usize> {
+        let mut digits = vec![self.step(run)?];
+        while digits.len() < most.min(self.padic.basis.run_length()) && !self.is_exact() {
+            digits.push(self.step(run)?);
+        }
+        expansion.push_several(self.padic.basis.integers_of_run(&digits, run)?, digits.len(), run)?;
+        Ok(digits.len())
+    }
+
     /// Each row of `weights` times the next digit of each solution.
     pub(super) fn combined_step(&mut self, weights: &Packed, run: &Run<'_>) -> Result<Digits> {
         let values = self.padic.basis.combinations(weights, self.step(run)?.view());
@@ -201,12 +211,16 @@ impl<'a> Lift<'a> {
             digits.restore(saved);
         }
         while !self.is_exact() {
-            let digit = self.step_into(&mut digits, run)?;
-            step += 1;
-            run.progress(step, steps)?;
-            if step > steps && digit.data().iter().any(|&x| x != 0.0) {
-                break;
+            if padic.basis.len() > 1 && step < steps {
+                step += self.steps_into(&mut digits, steps - step, run)?;
+            } else {
+                let digit = self.step_into(&mut digits, run)?;
+                step += 1;
+                if step > steps && digit.data().iter().any(|&x| x != 0.0) {
+                    break;
+                }
             }
+            run.progress(step, steps)?;
             keeper.offer(&(self.state(), (step, digits.state())));
         }
         Ok(std::mem::take(digits.values(run)?))
