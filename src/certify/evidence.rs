@@ -9,7 +9,7 @@ use crate::context::{MONTE_CARLO_BITS, Run};
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer, View};
 use crate::matrix::Norms;
-use crate::modular::{FloatRing, Primes, Remainders};
+use crate::modular::{FloatRing, Primes, Remainders, WideMinors, WidePrimes};
 use crate::tasks;
 use crate::tuning::projection::{SETTLED_BITS, TEST_STRIDE_BITS, TEST_STRIDE_SHARE};
 use crate::tuning::{conversion_cost, remaindering_cost};
@@ -36,13 +36,13 @@ pub(crate) struct Evidence<'a> {
     residues: Remainders,
     bound: Bound<'a>,
     primes: Primes,
-    /// The time to reduce the matrix modulo one more prime, in nanoseconds.
-    conversion_cost: f64,
+    wide_primes: WidePrimes,
+    norms: Norms,
     /// The number of ranks that share the primes.
     ranks: usize,
     /// The number of candidates that have been put to a Monte Carlo test.
     tests: u32,
-    /// The one that has passed.
+    /// The one that has passed, or the determinant from another proof.
     accepted: Option<Integer>,
 }
 
@@ -54,7 +54,8 @@ impl<'a> Evidence<'a> {
             residues: Remainders::new(1),
             bound: Bound::new(a, norms.hadamard_bits()),
             primes: Primes::descending(),
-            conversion_cost: conversion_cost(a.rows() * a.cols(), norms.mean_bits),
+            wide_primes: WidePrimes::default(),
+            norms: norms.clone(),
             ranks: run.ranks(),
             tests: 0,
             accepted: None,
@@ -118,12 +119,29 @@ impl<'a> Evidence<'a> {
 
     /// The time to fix the determinant by remaindering, in nanoseconds.
     pub(crate) fn closing_cost(&self) -> f64 {
-        self.primes_cost((self.missing_bits() as f64 / Primes::BITS).ceil() as usize)
+        let bits = self.missing_bits();
+        self.bits_cost(bits).min(self.wide_cost(bits))
+    }
+
+    /// The same by word-size primes alone, which is the same on every CPU.
+    pub(crate) fn word_closing_cost(&self) -> f64 {
+        self.bits_cost(self.missing_bits())
+    }
+
+    /// The time to gain this many bits by word-size primes.
+    fn bits_cost(&self, bits: u64) -> f64 {
+        self.primes_cost((bits as f64 / Primes::BITS).ceil() as usize)
+    }
+
+    /// The same by primes of 50 bits.
+    fn wide_cost(&self, bits: u64) -> f64 {
+        WideMinors::cost(&self.norms, &IntMatrix::zeroed(self.a.rows(), 0), bits, self.ranks)
     }
 
     /// The work of this many more primes, which the ranks share.
     fn primes_work(&self, count: usize) -> f64 {
-        Determinants::cost(self.a.rows(), count) + count as f64 * self.conversion_cost
+        let n = self.a.rows();
+        Determinants::cost(n, count) + count as f64 * conversion_cost(n * n, self.norms.mean_bits)
     }
 
     /// The time for them, and for taking them in.
@@ -150,8 +168,25 @@ impl<'a> Evidence<'a> {
 
     /// Adds primes to gain this many bits.
     pub(crate) fn remainder(&mut self, bits: u64, run: &Run<'_>) -> Result<()> {
+        if self.wide_cost(bits) < self.bits_cost(bits) && self.remainder_by_wide_primes(bits, run)? {
+            return Ok(());
+        }
         let rings = self.primes.take_bits(bits as f64, &(self.residues.modulus() * &self.divisor))?;
         self.add_residues(&self.determinants(&rings, run)?, run)
+    }
+
+    /// It returns false if the matrix seems singular, or those primes run out.
+    fn remainder_by_wide_primes(&mut self, bits: u64, run: &Run<'_>) -> Result<bool> {
+        let (step, no_sides) = (run.step("remaindering"), IntMatrix::zeroed(self.a.rows(), 0));
+        step.note(format_args!("{bits} bits, by wide primes"));
+        let Some(minors) = WideMinors::new(self.a, &no_sides, run)? else { return Ok(false) };
+        minors.remainder(&mut self.residues, &mut self.wide_primes, bits, run)
+    }
+
+    /// Takes the determinant itself, from another proof.
+    pub(crate) fn accept(&mut self, determinant: Integer) {
+        self.divisor = determinant.abs();
+        self.accepted = Some(determinant);
     }
 
     /// Fixes the determinant by remaindering. Under Monte Carlo it stops once a value passes [`Self::test`].

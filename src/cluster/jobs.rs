@@ -12,6 +12,8 @@ const JOBS: &[Kind] = &[
     Kind::of::<det::SparseDeterminants<'_>>(),
     Kind::of::<det::ScheduledDeterminants<'_>>(),
     Kind::of::<io::Spelling<'_>>(),
+    Kind::of::<modular::WideCharpolys<'_>>(),
+    Kind::of::<modular::WideMinors<'_>>(),
     Kind::of::<modular::iliopoulos::LocalForms<'_, IntMatrix>>(),
     Kind::of::<modular::iliopoulos::LocalForms<'_, SparseMatrix>>(),
     Kind::of::<polynomial::Annihilation<'_>>(),

@@ -79,7 +79,7 @@ fn a_panic_on_rank_0_still_lets_the_others_go() {
 
 #[test]
 fn the_cost_model_turns_to_remaindering_when_many_ranks_share_it() {
-    let a = random_matrix(64, 64, 100, &mut rng(2));
+    let a = random_matrix(150, 150, 30, &mut rng(2));
     let remainders = |ranks| {
         let report = |options: Options| Ok(a.det_with(&options)?.report().to_string());
         let report = on_threads(&vec![Options::new().threads(1); ranks], report).results.remove(0).unwrap().unwrap();

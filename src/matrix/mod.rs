@@ -25,7 +25,7 @@ pub use either::Matrix;
 pub(crate) use exact::Exact;
 pub(crate) use fractions::Fractions;
 pub(crate) use grid::{Grid, transpose_into};
-pub(crate) use indices::complement;
+pub(crate) use indices::{complement, is_odd};
 pub(crate) use norms::{Norms, UpperBound, power_of_two};
 pub(crate) use packed::{Packed, largest};
 pub use rational::RationalMatrix;

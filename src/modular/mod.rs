@@ -20,6 +20,7 @@ mod rns;
 pub(crate) mod sparse;
 mod trial;
 pub(crate) mod triangular;
+mod wide;
 mod word_ring;
 
 pub(crate) use big_ring::BigRing;
@@ -34,6 +35,7 @@ pub(crate) use remainders::{Remainders, map_images, map_images_in};
 pub(crate) use ring::{Arithmetic, Ring, with_ring};
 pub(crate) use rns::{Basis, Extension, Table};
 pub(crate) use trial::smooth_part;
+pub(crate) use wide::{WideCharpolys, WideMinors, WidePrimes};
 pub(crate) use word_ring::{WordRing, with_dense_ring};
 
 #[cfg(test)]

@@ -1,9 +1,11 @@
 //! Chinese remaindering, a batch of primes at a time.
 
+use std::ops::Range;
+
 use super::{Arithmetic, Basis, FloatRing, Ring};
 use crate::context::{Run, parallel};
 use crate::error::{Error, Result};
-use crate::ffi::{Integer, View};
+use crate::ffi::{Divisor, Integer, View};
 use crate::matrix::{Grid, digits};
 use crate::simd::Entry;
 use crate::tuning::kernels::REMAINDERED_TOGETHER;
@@ -36,11 +38,21 @@ impl Remainders {
 
     /// Takes in residues modulo new primes, a prime a row. Returns whether any value changed.
     pub(crate) fn absorb(&mut self, rings: &[FloatRing], residues: View<'_, f64>, run: &Run<'_>) -> Result<bool> {
-        if rings.is_empty() {
+        let primes: Vec<u64> = rings.iter().map(|ring| ring.word().into()).collect();
+        let combine = |places: Range<usize>, cofactor: &Integer| {
+            in_one_basis(&rings[places.clone()], residues.block(places, ..), cofactor, run)
+        };
+        self.absorb_by(&primes, Leaves { most: REMAINDERED_TOGETHER, combine: &combine }, run)
+    }
+
+    /// The same for any primes, whose residues only the leaves know.
+    pub(super) fn absorb_by(&mut self, primes: &[u64], leaves: Leaves<'_>, run: &Run<'_>) -> Result<bool> {
+        if primes.is_empty() {
             return Ok(false);
         }
-        let (old, new) = (&self.modulus, product_of(rings));
-        let news = combined(rings, residues, &Integer::ONE, run)?;
+        let tree = Tree::new(primes, 0..primes.len(), leaves.most);
+        let news = tree.combined(&Integer::ONE, self.values.len(), leaves, run)?;
+        let (old, new) = (&self.modulus, tree.modulus);
         let inverse = old.modulo(&new).inverse_mod(&new).ok_or_else(prime_used_twice)?;
         let work = news.len() as f64 * 3.0 * big_product((old.bits() + new.bits()) as f64, new.bits() as f64);
         // Both moduli are odd, so a centred value plus a centred multiple of the old modulus is centred.
@@ -54,41 +66,71 @@ impl Remainders {
     }
 }
 
-fn product_of(rings: &[FloatRing]) -> Integer {
-    rings.iter().map(FloatRing::word).product()
-}
-
-fn prime_used_twice() -> Error {
+pub(super) fn prime_used_twice() -> Error {
     Error::internal("a prime was used twice")
 }
 
-/// Integers that have these residues once they are multiplied by `cofactor`. They are at most a few bits longer than the
-/// product of the primes. Each half of the primes gives a sum that is a multiple of the other half's product.
-fn combined(rings: &[FloatRing], residues: View<'_, f64>, cofactor: &Integer, run: &Run<'_>) -> Result<Vec<Integer>> {
-    if rings.len() <= REMAINDERED_TOGETHER {
-        let basis = Basis::new(rings.to_vec());
-        if cofactor.is_one() {
-            return basis.integers(residues, run);
+/// For the primes at these places: integers that have the residues once they are multiplied by a cofactor. They are at most a
+/// few bits longer than the product of the primes.
+type Combine<'a> = dyn Fn(Range<usize>, &Integer) -> Result<Vec<Integer>> + Sync + 'a;
+
+/// How a few primes are remaindered at once.
+#[derive(Clone, Copy)]
+pub(super) struct Leaves<'a> {
+    pub(super) most: usize,
+    pub(super) combine: &'a Combine<'a>,
+}
+
+/// Some of the primes, with their product.
+struct Tree {
+    places: Range<usize>,
+    modulus: Integer,
+    halves: Option<Box<[Tree; 2]>>,
+}
+
+impl Tree {
+    fn new(primes: &[u64], places: Range<usize>, most: usize) -> Self {
+        if places.len() <= most {
+            return Self { modulus: primes[places.clone()].iter().copied().product(), places, halves: None };
         }
-        let mut scaled = Grid::copied(residues);
-        for (ring, row) in rings.iter().zip(scaled.view_mut().into_rows()) {
-            ring.scale(row, &ring.inverse(&ring.element(cofactor)).ok_or_else(prime_used_twice)?);
-        }
-        return basis.integers(scaled.view(), run);
+        let middle = places.start.midpoint(places.end);
+        let halves = [places.start..middle, middle..places.end].map(|half| Self::new(primes, half, most));
+        Self { places, modulus: &halves[0].modulus * &halves[1].modulus, halves: Some(Box::new(halves)) }
     }
-    let (low, high) = rings.split_at(rings.len() / 2);
-    let (low_modulus, high_modulus) = (product_of(low), product_of(high));
-    let work = 2.0 * residues.cols() as f64 * big_product(low_modulus.bits() as f64, high_modulus.bits() as f64);
-    let (lows, highs) = parallel::join(
-        work,
-        || combined(low, residues.block(..low.len(), ..), &(cofactor * &high_modulus).modulo(&low_modulus), run),
-        || combined(high, residues.block(low.len().., ..), &(cofactor * &low_modulus).modulo(&high_modulus), run),
-    );
-    parallel::try_map(work, lows?.into_iter().zip(highs?), |(low, high)| {
-        let mut sum = low * &high_modulus;
-        sum.add_mul(&high, &low_modulus);
-        run.checkpoint().map(|()| sum)
-    })
+
+    /// As a leaf does, for `count` integers. Each half of the primes gives a sum that is a multiple of the other half's product.
+    fn combined(&self, cofactor: &Integer, count: usize, leaves: Leaves<'_>, run: &Run<'_>) -> Result<Vec<Integer>> {
+        let Some([low, high]) = self.halves.as_deref() else { return (leaves.combine)(self.places.clone(), cofactor) };
+        let work = 2.0 * count as f64 * big_product(low.modulus.bits() as f64, high.modulus.bits() as f64);
+        let half = |own: &Self, other: &Self| {
+            let divisor = Divisor::new(own.modulus.clone());
+            own.combined(&divisor.remainder(&(divisor.remainder(cofactor) * &other.modulus)), count, leaves, run)
+        };
+        let (lows, highs) = parallel::join(work, || half(low, high), || half(high, low));
+        parallel::try_map(work, lows?.into_iter().zip(highs?), |(from_low, from_high)| {
+            let mut sum = from_low * &high.modulus;
+            sum.add_mul(&from_high, &low.modulus);
+            run.checkpoint().map(|()| sum)
+        })
+    }
+}
+
+/// A leaf of word-size primes, which is one matrix product.
+fn in_one_basis(
+    rings: &[FloatRing],
+    residues: View<'_, f64>,
+    cofactor: &Integer,
+    run: &Run<'_>,
+) -> Result<Vec<Integer>> {
+    let basis = Basis::new(rings.to_vec());
+    if cofactor.is_one() {
+        return basis.integers(residues, run);
+    }
+    let mut scaled = Grid::copied(residues);
+    for (ring, row) in rings.iter().zip(scaled.view_mut().into_rows()) {
+        ring.scale(row, &ring.inverse(&ring.element(cofactor)).ok_or_else(prime_used_twice)?);
+    }
+    basis.integers(scaled.view(), run)
 }
 
 /// Calls `job` on the image of `a` modulo each prime, the primes in parallel. `work` is the time of one job.
@@ -150,7 +192,7 @@ mod tests {
     #[test]
     fn batches_of_any_size_give_the_centred_values_and_refuse_a_repeated_prime() {
         let rings = Primes::descending().take(4 * REMAINDERED_TOGETHER).unwrap();
-        let half = product_of(&rings).shifted_right(1);
+        let half = rings.iter().map(FloatRing::word).product::<Integer>().shifted_right(1);
         let values = [half.clone(), -half, Integer::ZERO, random_integer(20_000, &mut rng(1))];
         let residues = Grid::from_fn(rings.len(), values.len(), |i, j| rings[i].element(&values[j]));
         with_run(|run| {

@@ -144,7 +144,8 @@ fn input_built_from_our_primes_takes_the_usual_route() {
             let (charpoly, minpoly) =
                 (a.charpoly_with(&Options::new()).unwrap(), a.minpoly_with(&Options::new()).unwrap());
             assert_eq!((&charpoly.coefficients, minpoly.degree()), (&flint::charpoly(&a), degree));
-            assert_eq!(count(charpoly.report(), "block Wiedemann"), 1, "{}", charpoly.report());
+            let is_wide = degree == n && count(charpoly.report(), "Krylov basis in wide lanes") == 1;
+            assert_eq!(count(charpoly.report(), "block Wiedemann"), usize::from(!is_wide), "{}", charpoly.report());
             assert_eq!(count(charpoly.report(), "guess at the minimal polynomial"), 0);
             assert!(count(minpoly.report(), "guess at the minimal polynomial") <= 1, "{}", minpoly.report());
         }

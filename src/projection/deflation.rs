@@ -2,13 +2,14 @@
 
 use super::abbott_fieker::{self, Goal};
 use super::plan;
-use super::quotient::{Projection, Quotient};
+use super::quotient::{Projection, Quotient, random_sides};
 use crate::certify::Evidence;
 use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
-use crate::matrix::{Norms, Triangular};
-use crate::solve::{Guess, Solver};
+use crate::matrix::{Norms, RationalMatrix, Triangular};
+use crate::modular::Primes;
+use crate::solve::{Guess, Solver, cramer};
 
 /// Which steps the adaptive loop may take.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,8 +52,31 @@ impl<'a> Deflation<'a> {
     }
 
     /// Runs the adaptive loop until every factor is found.
-    pub(crate) fn hermite(mut self, run: &Run<'_>) -> Result<Triangular> {
-        abbott_fieker::deflate(&mut self, Goal::Hermite, None, run)?;
+    pub(crate) fn hermite(self, run: &Run<'_>) -> Result<Triangular> {
+        self.hermite_from(None, run)
+    }
+
+    /// The same from Cramer's rule, which gives the determinant with the first projection, and often leaves no use for a
+    /// solver. `None` if lifting is cheaper, or if the square matrix `a` may be singular.
+    pub(crate) fn hermite_by_cramer(a: &'a IntMatrix, norms: &Norms, run: &Run<'_>) -> Result<Option<Triangular>> {
+        let n = a.rows();
+        let one_side = IntMatrix::zeroed(n, 1);
+        let remaindering = cramer::remaindering_time(norms, &one_side);
+        let lifting = || Solver::cost_against(remaindering, n, norms, 1);
+        if remaindering.is_infinite() || !cramer::beats_lifting(norms, &one_side, lifting()) {
+            return Ok(None);
+        }
+        let side = random_sides(1, n, run).into_transpose();
+        let Some((numerators, determinant)) = cramer::minors(a, &side, norms, run)? else { return Ok(None) };
+        let quotient = Quotient::unfactored(a, norms.clone(), Primes::descending().take_bits(0.0, &determinant)?[0]);
+        let mut evidence = Evidence::new(a, norms, run);
+        evidence.accept(determinant.clone());
+        let projection = Projection { columns: RationalMatrix::new(numerators, determinant), is_inverse: false };
+        Self { evidence, quotient, strategy: Strategy::Full }.hermite_from(Some(projection), run).map(Some)
+    }
+
+    fn hermite_from(mut self, projection: Option<Projection>, run: &Run<'_>) -> Result<Triangular> {
+        abbott_fieker::deflate(&mut self, Goal::Hermite, projection, run)?;
         drop(self.evidence);
         self.quotient.into_form(run)
     }
@@ -132,7 +156,9 @@ impl<'a> Deflation<'a> {
     /// `det A`, given `|det B|`. An odd prime tells 1 from −1.
     pub(super) fn signed(&self, rest: &Integer) -> Integer {
         let magnitude = rest * self.quotient.product();
-        self.evidence.cofactor(&magnitude).value * magnitude
+        let sign =
+            self.evidence.determinant().map_or_else(|| self.evidence.cofactor(&magnitude).value, |x| x.signum().into());
+        sign * magnitude
     }
 
     /// `B`.

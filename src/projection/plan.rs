@@ -15,7 +15,7 @@ use crate::tuning::projection::{
     COLUMNS_A_FACTOR, CONVINCING_BITS, FIRST_WIDTH, GUESS_COLUMNS, HINT_PATIENCE, INVERSE_MIN_SHARE,
     LONG_NUMERATOR_BITS, MISSED_COFACTOR_BITS, MODULAR_ADVANTAGE, MODULAR_COLUMN_SHARE, NARROW_WIDTH, ONE_FACTOR_ROOM,
     REGRET_SHARE, SHORT_COFACTOR_BITS, SHORTENING_ADVANTAGE, WIDTH_GROWTH, assembly_cost, extraction_cost,
-    modular_hermite_cost, removal_cost, survey_cost,
+    long_images_cost, modular_hermite_cost, removal_cost, survey_cost,
 };
 
 /// A way to work on the determinant's proof without finding factors.
@@ -231,7 +231,11 @@ impl Planner {
             Step::Guess => guessing_cost(deflation),
             Step::Choose(_) => 0.0,
             Step::Confirm => elimination_cost(deflation.quotient().order()),
-            Step::Invert(guess) => inverse::cost_within(deflation, guess, f64::INFINITY).unwrap_or(f64::INFINITY),
+            Step::Invert(guess) => {
+                let quotient = deflation.quotient();
+                long_images_cost(quotient.order(), quotient.norms().mean_bits, guess.denominator.bits())
+                    + inverse::cost_within(deflation, guess, f64::INFINITY).unwrap_or(f64::INFINITY)
+            }
             Step::Project(guess) => self.projection_cost(deflation, guess),
             Step::Survey(guess) => {
                 survey_cost(deflation.quotient().order(), deflation.bit_cost(), guess.numerator_bits)

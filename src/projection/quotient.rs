@@ -30,6 +30,12 @@ pub(crate) struct Projection {
     pub(crate) is_inverse: bool,
 }
 
+/// Random right-hand sides, as rows.
+pub(super) fn random_sides(count: usize, order: usize, run: &Run<'_>) -> IntMatrix {
+    let mut rng = run.rng();
+    IntMatrix::build(count, order, |_, _| rng.random_range(-WEIGHT_LIMIT..WEIGHT_LIMIT).into())
+}
+
 /// What is known of the length of the numerators of `B⁻¹`.
 enum Inverse {
     Unmeasured,
@@ -64,14 +70,20 @@ pub(super) struct Quotient<'a> {
 
 impl<'a> Quotient<'a> {
     pub(super) fn new(a: &'a IntMatrix, norms: Norms, solver: Solver) -> Self {
+        let prime = solver.prime();
+        Self { solver: Some(solver), ..Self::unfactored(a, norms, prime) }
+    }
+
+    /// For a prime that does not divide `det A`.
+    pub(super) fn unfactored(a: &'a IntMatrix, norms: Norms, prime: FloatRing) -> Self {
         Self {
             matrix: Cow::Borrowed(a),
             norms,
             factors: Vec::new(),
             removed: 0,
             product: Integer::ONE,
-            prime: solver.prime(),
-            solver: Some(solver),
+            prime,
+            solver: None,
             inverse: Inverse::Unmeasured,
             guessed_sides: None,
         }
@@ -136,12 +148,6 @@ impl<'a> Quotient<'a> {
         Ok((&self.matrix, self.solver.insert(solver)))
     }
 
-    /// Random right-hand sides, as rows.
-    fn random_sides(&self, count: usize, run: &Run<'_>) -> IntMatrix {
-        let mut rng = run.rng();
-        IntMatrix::build(count, self.order(), |_, _| rng.random_range(-WEIGHT_LIMIT..WEIGHT_LIMIT).into())
-    }
-
     fn shortened(&self, sides: IntMatrix, run: &Run<'_>) -> Result<IntMatrix> {
         match &self.inverse {
             Inverse::Shortened { residue, .. } => multiply(&sides, residue, run),
@@ -152,7 +158,7 @@ impl<'a> Quotient<'a> {
     /// Guesses the denominator of one projection, from a few combinations of its entries.
     pub(super) fn guess(&mut self, run: &Run<'_>) -> Result<Guess> {
         let count = self.factored(run)?.1.sides();
-        let sides = self.shortened(self.random_sides(count, run), run)?;
+        let sides = self.shortened(random_sides(count, self.order(), run), run)?;
         let guess = self.factored(run)?.1.guess(&sides, run)?;
         if !self.is_shortened() {
             self.inverse = Inverse::Measured { bits: guess.numerator_bits };
@@ -169,7 +175,7 @@ impl<'a> Quotient<'a> {
             _ if is_inverse => self.shortened(IntMatrix::unit(self.order()), run)?,
             // The guess knows the most about these.
             Some(sides) if width <= sides.rows() => IntMatrix::from_view(sides.view().block(..width, ..)),
-            _ => self.shortened(self.random_sides(width, run), run)?,
+            _ => self.shortened(random_sides(width, self.order(), run), run)?,
         };
         let (matrix, solver) = self.factored(run)?;
         let RationalMatrix { numerators, denominator } = solver.solve_rows(matrix, &sides, Some(guess), run)?;

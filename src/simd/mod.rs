@@ -9,6 +9,7 @@ mod packing;
 mod product;
 mod residues;
 pub(crate) mod tile;
+pub(crate) mod wide;
 
 use std::fmt;
 

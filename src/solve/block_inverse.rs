@@ -13,7 +13,7 @@ use super::operator::Operator;
 use crate::context::Run;
 use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, View, ViewMut};
-use crate::matrix::Grid;
+use crate::matrix::{Grid, is_odd};
 use crate::modular::triangular::{invert_lower, solve_upper};
 use crate::modular::{Arithmetic, FloatRing, Pluq, Primes, invert, map_images_in};
 use crate::simd::Entry;
@@ -248,18 +248,6 @@ fn sorting_order(numbers: &[usize]) -> Vec<usize> {
     let mut places: Vec<usize> = (0..numbers.len()).collect();
     places.sort_unstable_by_key(|&place| numbers[place]);
     places
-}
-
-fn is_odd(permutation: &[usize]) -> bool {
-    let (mut rest, mut odd) = (permutation.to_vec(), false);
-    for i in 0..rest.len() {
-        while rest[i] != i {
-            let home = rest[i];
-            rest.swap(i, home);
-            odd = !odd;
-        }
-    }
-    odd
 }
 
 /// What an elimination modulo a prime knows of its pivot block.

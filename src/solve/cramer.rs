@@ -5,19 +5,33 @@ use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Norms, RationalMatrix};
 use crate::modular::lanes::{self, LANES};
-use crate::modular::{Primes, Remainders};
+use crate::modular::{Primes, Remainders, WideMinors, WidePrimes};
+use crate::tuning::wide::ADVANTAGE;
 use crate::tuning::{LANES_MAX_ORDER, conversion_cost, lane_cost, remaindering_cost};
 
 pub(super) const MAX_ORDER: usize = 3;
 
 /// Past twice the determinant and every numerator, which is a sum of minors of `A` times the entries of a column of `B`.
-fn modulus_bits(norms: &Norms, b: &IntMatrix) -> f64 {
-    (norms.hadamard_bits() + b.max_bits() + Integer::from(b.rows()).bits() + 1) as f64
+fn modulus_bits(norms: &Norms, b: &IntMatrix) -> u64 {
+    norms.hadamard_bits() + b.max_bits() + Integer::from(b.rows()).bits() + 1
 }
 
-/// An estimate of the time of [`by_remaindering`], in nanoseconds, for the norms of `A`.
-pub(super) fn remaindering_time(norms: &Norms, b: &IntMatrix) -> f64 {
-    let ((n, sides), primes) = (b.shape(), (modulus_bits(norms, b) / Primes::BITS) as usize + 1);
+/// An estimate of the time of [`minors`], in nanoseconds, for the norms of `A`.
+pub(crate) fn remaindering_time(norms: &Norms, b: &IntMatrix) -> f64 {
+    time_in_floats(norms, b).min(wide_time(norms, b))
+}
+
+/// Whether it is faster than a lifting with this estimate.
+pub(crate) fn beats_lifting(norms: &Norms, b: &IntMatrix, lifting: f64) -> bool {
+    time_in_floats(norms, b) < lifting || wide_time(norms, b) < ADVANTAGE * lifting
+}
+
+fn wide_time(norms: &Norms, b: &IntMatrix) -> f64 {
+    if b.cols() > 2 * b.rows() { f64::INFINITY } else { WideMinors::cost(norms, b, modulus_bits(norms, b), 1) }
+}
+
+fn time_in_floats(norms: &Norms, b: &IntMatrix) -> f64 {
+    let ((n, sides), primes) = (b.shape(), (modulus_bits(norms, b) as f64 / Primes::BITS) as usize + 1);
     // The primes must suffice, and the residues of the solution stay small.
     if n > LANES_MAX_ORDER || primes > 50_000 || sides > 2 * n {
         return f64::INFINITY;
@@ -35,15 +49,34 @@ pub(super) fn by_remaindering(
     norms: &Norms,
     run: &Run<'_>,
 ) -> Result<Option<RationalMatrix>> {
-    let (_step, system) = (run.step("Cramer's rule by remaindering"), a.beside(b));
-    let rings = Primes::descending().take_bits(modulus_bits(norms, b), &Integer::ONE)?;
-    run.reserve(32.0 * (rings.len() * b.rows() * b.cols()) as f64)?;
-    let Some(residues) = lanes::cramer(system.view(), &rings, run)? else { return Ok(None) };
-    let mut minors = Remainders::new(residues.cols());
-    minors.absorb(&rings, residues.view(), run)?;
+    Ok(minors(a, b, norms, run)?.map(|(numerators, determinant)| RationalMatrix::new(numerators, determinant)))
+}
+
+/// `det A·A⁻¹·B` and `det A`, under the same conditions.
+pub(crate) fn minors(
+    a: &IntMatrix,
+    b: &IntMatrix,
+    norms: &Norms,
+    run: &Run<'_>,
+) -> Result<Option<(IntMatrix, Integer)>> {
+    let _step = run.step("Cramer's rule by remaindering");
+    let ((n, sides), bits) = (b.shape(), modulus_bits(norms, b));
+    let is_wide = wide_time(norms, b) < time_in_floats(norms, b);
+    let mut minors = Remainders::new(1 + n * sides);
+    if is_wide {
+        let Some(job) = WideMinors::new(a, b, run)? else { return Ok(None) };
+        if !job.remainder(&mut minors, &mut WidePrimes::default(), bits, run)? {
+            return Ok(None);
+        }
+    } else {
+        let rings = Primes::descending().take_bits(bits as f64, &Integer::ONE)?;
+        run.reserve(32.0 * (rings.len() * n * sides) as f64)?;
+        let Some(residues) = lanes::cramer(a.beside(b).view(), &rings, run)? else { return Ok(None) };
+        minors.absorb(&rings, residues.view(), run)?;
+    }
     let mut minors = minors.into_values();
-    let determinant = Some(minors.remove(0)).filter(|x| !x.is_zero());
-    Ok(determinant.map(|x| RationalMatrix::new(IntMatrix::from_storage(b.rows(), b.cols(), minors), x)))
+    let determinant = minors.remove(0);
+    Ok((!determinant.is_zero()).then(|| (IntMatrix::from_storage(n, sides, minors), determinant)))
 }
 
 /// `A⁻¹·B` for matching shapes of order 2 or 3, or `None` if `A` is singular.

@@ -1,7 +1,7 @@
 //! Exact solutions of nonsingular systems.
 
 mod block_inverse;
-mod cramer;
+pub(crate) mod cramer;
 mod digitwise;
 mod feed;
 mod fraction_free;
@@ -154,11 +154,11 @@ fn automatic(
     // An echelon form has no rows to subtract, which leaves a third of the long products.
     let share = if norms.row_sum_bits > 62 && a.echelon_rank().is_some() { 1.0 / 3.0 } else { 1.0 };
     let eliminating = share * FractionFree::cost(a.shape(), b.cols(), &norms);
-    let remaindering = cramer::remaindering_time(&norms, b);
     let lifting = Solver::cost_against(eliminating, n, &norms, b.cols());
     // The other methods stop early on a singular matrix, and remaindering does not.
     if likely_rank.is_none_or(|rank| rank == n)
-        && remaindering < lifting.min(eliminating)
+        && cramer::remaindering_time(&norms, b) < eliminating
+        && cramer::beats_lifting(&norms, b, lifting)
         && let Some(solution) = cramer::by_remaindering(a, b, &norms, run)?
     {
         return Ok(Ok(solution));

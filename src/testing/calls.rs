@@ -3,8 +3,10 @@
 use std::fmt::Debug;
 
 use super::{grid_laplacian, low_rank, mix_rows, planted, random_matrix, random_sparse, rng};
+use crate::context::Run;
 use crate::families::generate;
 use crate::io::{Format, Reader, Writer};
+use crate::modular::{Remainders, WideCharpolys, WideMinors, WidePrimes};
 use crate::{
     DetMethod, IntMatrix, Integer, Options, Outcome, PolynomialMethod, RankMethod, Result, SmithMethod, SolveMethod,
     SparseMatrix, Transforms,
@@ -137,5 +139,21 @@ pub(crate) const CALLS: &[(&str, Call)] = &[
         let row = |i: usize| (0..14).map(|j| format!("{}/{} ", i * j % 11 + 1, 1_000_003 + 2 * i)).collect::<String>();
         let rows: Vec<String> = (0..14).map(row).collect();
         text(Reader::new().read_fractions(rows.join("\n").as_bytes())?.into_value().charpoly_with(&options))
+    }),
+    // Which primes an operation takes depends on the CPU, so these name each kind.
+    ("det by word-size primes", |options| {
+        text(low_rank(60, 60, 59, 10, &mut rng(13)).det_with(&options.det_method(DetMethod::Remaindering)))
+    }),
+    ("minors by wide primes", |options| {
+        let (a, b, mut minors) = (dense(9, 200), sides(9, 1), Remainders::new(10));
+        text(Run::job(&options, &"wide minors", a.words(), |run| {
+            let job = WideMinors::new(&a, &b, run)?.unwrap();
+            job.remainder(&mut minors, &mut WidePrimes::default(), 2000, run)?;
+            Ok(minors.values().to_vec())
+        }))
+    }),
+    ("charpoly by wide primes", |options| {
+        let a = dense(9, 200);
+        text(Run::job(&options, &"wide charpoly", a.words(), |run| WideCharpolys::new(&a, run).charpoly(2000, run)))
     }),
 ];

@@ -15,6 +15,7 @@ pub(crate) mod smith;
 pub(crate) mod sparse;
 pub(crate) mod tasks;
 mod threads;
+pub(crate) mod wide;
 
 pub(crate) use dense::*;
 pub(crate) use io::*;

@@ -97,6 +97,12 @@ pub(crate) fn inverse_entry_cost(bits: u64) -> f64 {
     150.0 + bits as f64 / 2.0
 }
 
+/// Reducing a matrix with entries of this length modulo each part of a modulus, where that takes a long division for each entry.
+/// The parts are taken to have 40 bits.
+pub(crate) fn long_images_cost(n: usize, mean_bits: f64, modulus_bits: u64) -> f64 {
+    if mean_bits < 62.0 { 0.0 } else { (n * n) as f64 * modulus_bits as f64 / 40.0 * (100.0 + mean_bits / 4.0) }
+}
+
 /// A short inverse takes about as long as a high-order residue, and twice the memory. So it is considered only if finding the
 /// factors would cost this share of the residue besides.
 pub(crate) const INVERSE_MIN_SHARE: f64 = 0.5;

@@ -23,7 +23,7 @@ use crate::solve::{Known, Nonsingular, PivotBlock, Singular, Solver, complement}
 use crate::tuning::{TALL_EXTRA_ROWS, big_product, block_inverse_is_cheaper};
 
 /// The form of a square matrix where that needs no solver, with `None` inside if it is singular.
-fn without_solver(a: &IntMatrix, run: &Run<'_>) -> Result<Option<Option<Triangular>>> {
+fn without_solver(a: &IntMatrix, norms: &Norms, run: &Run<'_>) -> Result<Option<Option<Triangular>>> {
     if a.rows() == 0 {
         return Ok(Some(Some(Triangular::identity(0))));
     }
@@ -34,9 +34,12 @@ fn without_solver(a: &IntMatrix, run: &Run<'_>) -> Result<Option<Option<Triangul
         let _step = run.step("modular Hermite form");
         return (!determinant.is_zero()).then(|| modular_hermite(a.view(), &determinant, run)).transpose().map(Some);
     }
-    let bordered = Bordered::new(a);
-    if method != HermiteMethod::Auto || !block_inverse_is_cheaper(bordered.block_order(), a.rows()) {
+    if method != HermiteMethod::Auto {
         return Ok(None);
+    }
+    let bordered = Bordered::new(a);
+    if !block_inverse_is_cheaper(bordered.block_order(), a.rows()) {
+        return Ok(Deflation::hermite_by_cramer(a, norms, run)?.map(Some));
     }
     match bordered.hermite(run) {
         Err(Error::Singular { .. }) => Ok(Some(None)),
@@ -53,11 +56,11 @@ enum Square {
 }
 
 fn square(a: &IntMatrix, with_transform: bool, run: &Run<'_>) -> Result<Square> {
-    let (form, known) = match without_solver(a, run)? {
+    let norms = Norms::of(a.view());
+    let (form, known) = match without_solver(a, &norms, run)? {
         Some(None) => return Ok(Square::Singular(None)),
         Some(Some(form)) => (form, with_transform.then(|| Primes::descending().next().map(Known::Prime)).transpose()?),
         None => {
-            let norms = Norms::of(a.view());
             let solver = match Solver::or_singular(a, &norms, run)? {
                 Ok(solver) => solver,
                 Err(singular) => return Ok(Square::Singular(Some(Box::new(singular)))),
@@ -75,7 +78,7 @@ fn square(a: &IntMatrix, with_transform: bool, run: &Run<'_>) -> Result<Square> 
 fn bordered(top: &mut Nonsingular, bottom: &IntMatrix, run: &Run<'_>) -> Result<Triangular> {
     let mut whole = (bottom.rows() > 0).then(|| top.bordered(bottom, run)).transpose()?;
     let a = whole.as_mut().unwrap_or(top);
-    if let Some(form) = without_solver(a.matrix(), run)? {
+    if let Some(form) = without_solver(a.matrix(), &Norms::of(a.matrix().view()), run)? {
         return form.ok_or_else(|| Error::internal("the pivot block is singular"));
     }
     let (norms, solver) = a.take_solver(run)?;

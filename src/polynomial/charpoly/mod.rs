@@ -1,6 +1,6 @@
 //! Chooses a method for the characteristic polynomial over the integers.
 //!
-//! The methods are `traces`, `kaltofen_villard` and `each_prime`. `sequence` and `deflation` serve the second.
+//! The methods are `traces`, `kaltofen_villard`, `wide` and `each_prime`. `sequence` and `deflation` serve the second.
 
 mod deflation;
 mod each_prime;
@@ -9,6 +9,7 @@ mod sequence;
 #[cfg(test)]
 mod tests;
 mod traces;
+mod wide;
 
 pub(crate) use self::each_prime::Charpolys;
 pub(crate) use self::kaltofen_villard::BlockCharpolys;
@@ -21,6 +22,7 @@ use crate::context::{PolynomialMethod, Run};
 use crate::error::Result;
 use crate::ffi::Integer;
 use crate::tuning::polynomial::{BLOCKS_MIN_ORDER, PLANNING_ELIMINATIONS, PROBES, TRACES_MAX_ORDER, elimination_cost};
+use crate::tuning::wide::ADVANTAGE;
 
 enum Method {
     /// Le Verrier's method, for a tiny order.
@@ -49,6 +51,11 @@ pub(super) fn with_nullities(a: &Operand<'_>, nullities: &Nullities, run: &Run<'
 /// A method fails only if a probe misled its choice. Then another probe chooses again, and in the end none is trusted.
 fn of_block(a: &Operand<'_>, nullities: &Nullities, run: &Run<'_>) -> Result<Vec<Integer>> {
     let sizes = Sizes::of(a);
+    if suits_wide_lanes(a, sizes, run)
+        && let Some(charpoly) = wide::charpoly(a, sizes, run)?
+    {
+        return Ok(charpoly);
+    }
     for _ in 0..PROBES {
         let found = match choose(a, sizes, run)? {
             Method::Traces => Some(traces::charpoly(a, run)?),
@@ -61,6 +68,13 @@ fn of_block(a: &Operand<'_>, nullities: &Nullities, run: &Run<'_>) -> Result<Vec
         }
     }
     each_prime::charpoly(a, sizes, run)
+}
+
+/// They go up to the bound, and so gain nothing by leave for Monte Carlo.
+fn suits_wide_lanes(a: &Operand<'_>, sizes: Sizes, run: &Run<'_>) -> bool {
+    let is_free = run.options.polynomial_method == PolynomialMethod::Auto && !run.options.monte_carlo;
+    let cost = if is_free && a.order() > TRACES_MAX_ORDER { wide::cost(a, sizes) } else { f64::INFINITY };
+    cost.is_finite() && cost < each_prime::cost(a, sizes).min(ADVANTAGE * likely_cost(a, sizes))
 }
 
 fn choose(a: &Operand<'_>, sizes: Sizes, run: &Run<'_>) -> Result<Method> {

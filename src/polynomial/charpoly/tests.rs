@@ -13,9 +13,13 @@ fn blocks_serve_any_order_and_several_invariant_factors() {
     let rng = &mut rng(1);
     let several = planted(&[2, 0, 1, 0, 60], 3, 3, rng).0;
     for a in [random_matrix(64, 64, 8, rng), random_matrix(67, 67, 40, rng), low_rank(70, 70, 66, 4, rng), several] {
-        let (found, expected) = (a.charpoly_with(&Options::new()).unwrap(), flint::charpoly(&a));
-        assert!(took(found.report(), "exact sequence") && found.guarantee() == Guarantee::Certified);
-        assert_eq!(found.coefficients, expected);
+        let expected = flint::charpoly(&a);
+        for method in [Asked::Auto, Asked::BlockWiedemann] {
+            let found = a.charpoly_with(&Options::new().polynomial_method(method)).unwrap();
+            let is_wide = method == Asked::Auto && took(found.report(), "Krylov basis in wide lanes");
+            assert!((is_wide || took(found.report(), "exact sequence")) && found.guarantee() == Guarantee::Certified);
+            assert_eq!(found.coefficients, expected);
+        }
         for p in &moduli()[3..] {
             let options = Options::new().polynomial_method(Asked::BlockWiedemann);
             assert_eq!(a.charpoly_mod_with(p, &options).unwrap().coefficients, reduced(&expected, p));

@@ -91,11 +91,12 @@ impl<'a> Job<'a> {
         cofactor.seems_settled().then(|| cofactor.value.bits())
     }
 
+    /// The determinant's cost stands for the survey's too, so wide primes are not counted on.
     fn inverse_is_cheaper(&self) -> bool {
         let entry_bits = self.norms.row_sum_bits;
         let condition_bits = (self.guess.numerator_bits + entry_bits).saturating_sub(self.guess.denominator.bits());
         let bounding = tight_bound_cost(self.a.rows(), entry_bits, condition_bits);
-        inverse::cost_within(&self.deflation, &self.guess, bounding.min(self.deflation.evidence.closing_cost()))
+        inverse::cost_within(&self.deflation, &self.guess, bounding.min(self.deflation.evidence.word_closing_cost()))
             .is_some()
     }
 
