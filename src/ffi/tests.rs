@@ -73,3 +73,14 @@ fn matrices_check_their_shapes() {
     assert_eq!(format!("{:2}", (&a.transpose() + &a.transpose()).unwrap()), " 2  8\n 4 10\n 6 12");
     assert!(matches!(&a - &a.transpose(), Err(Error::ShapeMismatch { .. })));
 }
+
+#[test]
+fn a_swap_in_place_exchanges_values_of_any_lengths_and_signs() {
+    let rng = &mut rng(9);
+    let values = [0, 5, 62, 64, 100, 120, 128, 3000, 3000].map(|bits| random_integer(bits, rng));
+    for (a, b) in values.iter().flat_map(|a| values.iter().flat_map(move |b| [(a, b.clone()), (a, -b)])) {
+        let (mut x, mut y) = (a.clone(), b.clone());
+        x.swap_in_place(&mut y);
+        assert_eq!((x.negated_if(true), y.negated_if(false)), (-b, a.clone()));
+    }
+}
