@@ -9,7 +9,7 @@ use crate::context::{MONTE_CARLO_BITS, Run};
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer, View};
 use crate::matrix::Norms;
-use crate::modular::{FloatRing, Primes, Remainders, WideMinors, WidePrimes};
+use crate::modular::{FloatRing, Primes, Remainders, WideMinors, WidePrimes, may_use_wide_primes};
 use crate::tasks;
 use crate::tuning::projection::{SETTLED_BITS, TEST_STRIDE_BITS, TEST_STRIDE_SHARE};
 use crate::tuning::{conversion_cost, remaindering_cost};
@@ -36,7 +36,8 @@ pub(crate) struct Evidence<'a> {
     residues: Remainders,
     bound: Bound<'a>,
     primes: Primes,
-    wide_primes: WidePrimes,
+    /// Those that are left, if they may be used.
+    wide_primes: Option<WidePrimes>,
     norms: Norms,
     /// The number of ranks that share the primes.
     ranks: usize,
@@ -54,7 +55,7 @@ impl<'a> Evidence<'a> {
             residues: Remainders::new(1),
             bound: Bound::new(a, norms.hadamard_bits()),
             primes: Primes::descending(),
-            wide_primes: WidePrimes::default(),
+            wide_primes: may_use_wide_primes(run).then(WidePrimes::default),
             norms: norms.clone(),
             ranks: run.ranks(),
             tests: 0,
@@ -135,7 +136,8 @@ impl<'a> Evidence<'a> {
 
     /// The same by primes of 50 bits.
     fn wide_cost(&self, bits: u64) -> f64 {
-        WideMinors::cost(&self.norms, &IntMatrix::zeroed(self.a.rows(), 0), bits, self.ranks)
+        let cost = |_| WideMinors::cost(&self.norms, &IntMatrix::zeroed(self.a.rows(), 0), bits, self.ranks);
+        self.wide_primes.as_ref().map_or(f64::INFINITY, cost)
     }
 
     /// The work of this many more primes, which the ranks share.
@@ -179,8 +181,10 @@ impl<'a> Evidence<'a> {
     fn remainder_by_wide_primes(&mut self, bits: u64, run: &Run<'_>) -> Result<bool> {
         let (step, no_sides) = (run.step("remaindering"), IntMatrix::zeroed(self.a.rows(), 0));
         step.note(format_args!("{bits} bits, by wide primes"));
-        let Some(minors) = WideMinors::new(self.a, &no_sides, run)? else { return Ok(false) };
-        minors.remainder(&mut self.residues, &mut self.wide_primes, bits, run)
+        match (WideMinors::new(self.a, &no_sides, run)?, &mut self.wide_primes) {
+            (Some(minors), Some(primes)) => minors.remainder(&mut self.residues, primes, bits, run),
+            _ => Ok(false),
+        }
     }
 
     /// Takes the determinant itself, from another proof.

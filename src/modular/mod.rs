@@ -35,7 +35,7 @@ pub(crate) use remainders::{Remainders, map_images, map_images_in};
 pub(crate) use ring::{Arithmetic, Ring, with_ring};
 pub(crate) use rns::{Basis, Extension, Table};
 pub(crate) use trial::smooth_part;
-pub(crate) use wide::{WideCharpolys, WideMinors, WidePrimes};
+pub(crate) use wide::{WideCharpolys, WideMinors, WidePrimes, may_use_wide_primes};
 pub(crate) use word_ring::{WordRing, with_dense_ring};
 
 #[cfg(test)]

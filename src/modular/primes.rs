@@ -77,7 +77,11 @@ impl Primes {
     }
 
     pub(crate) fn random(run: &Run<'_>) -> Self {
-        Self::Random(Box::new(run.rng()), HashSet::new())
+        Self::drawn_from(run.rng())
+    }
+
+    pub(super) fn drawn_from(rng: Rng) -> Self {
+        Self::Random(Box::new(rng), HashSet::new())
     }
 
     /// A bound on the probability that the next random prime divides a given nonzero integer of at most

@@ -8,7 +8,7 @@ use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Norms, RationalMatrix, Triangular};
-use crate::modular::Primes;
+use crate::modular::{Primes, may_use_wide_primes};
 use crate::solve::{Guess, Solver, cramer};
 
 /// Which steps the adaptive loop may take.
@@ -57,13 +57,16 @@ impl<'a> Deflation<'a> {
     }
 
     /// The same from Cramer's rule, which gives the determinant with the first projection, and often leaves no use for a
-    /// solver. `None` if lifting is cheaper, or if the square matrix `a` may be singular.
+    /// solver. `None` if lifting is cheaper, as it is taken to be without wide primes, or if the square matrix `a` may be singular.
     pub(crate) fn hermite_by_cramer(a: &'a IntMatrix, norms: &Norms, run: &Run<'_>) -> Result<Option<Triangular>> {
         let n = a.rows();
         let one_side = IntMatrix::zeroed(n, 1);
-        let remaindering = cramer::remaindering_time(norms, &one_side);
+        let remaindering = cramer::remaindering_time(norms, &one_side, run);
         let lifting = || Solver::cost_against(remaindering, n, norms, 1);
-        if remaindering.is_infinite() || !cramer::beats_lifting(norms, &one_side, lifting()) {
+        if !may_use_wide_primes(run)
+            || remaindering.is_infinite()
+            || !cramer::beats_lifting(norms, &one_side, lifting(), run)
+        {
             return Ok(None);
         }
         let side = random_sides(1, n, run).into_transpose();

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Norms, RationalMatrix};
 use crate::modular::lanes::{self, LANES};
-use crate::modular::{Primes, Remainders, WideMinors, WidePrimes};
+use crate::modular::{Primes, Remainders, WideMinors, WidePrimes, may_use_wide_primes};
 use crate::tuning::wide::ADVANTAGE;
 use crate::tuning::{LANES_MAX_ORDER, conversion_cost, lane_cost, remaindering_cost};
 
@@ -17,17 +17,18 @@ fn modulus_bits(norms: &Norms, b: &IntMatrix) -> u64 {
 }
 
 /// An estimate of the time of [`minors`], in nanoseconds, for the norms of `A`.
-pub(crate) fn remaindering_time(norms: &Norms, b: &IntMatrix) -> f64 {
-    time_in_floats(norms, b).min(wide_time(norms, b))
+pub(crate) fn remaindering_time(norms: &Norms, b: &IntMatrix, run: &Run<'_>) -> f64 {
+    time_in_floats(norms, b).min(wide_time(norms, b, run))
 }
 
 /// Whether it is faster than a lifting with this estimate.
-pub(crate) fn beats_lifting(norms: &Norms, b: &IntMatrix, lifting: f64) -> bool {
-    time_in_floats(norms, b) < lifting || wide_time(norms, b) < ADVANTAGE * lifting
+pub(crate) fn beats_lifting(norms: &Norms, b: &IntMatrix, lifting: f64, run: &Run<'_>) -> bool {
+    time_in_floats(norms, b) < lifting || wide_time(norms, b, run) < ADVANTAGE * lifting
 }
 
-fn wide_time(norms: &Norms, b: &IntMatrix) -> f64 {
-    if b.cols() > 2 * b.rows() { f64::INFINITY } else { WideMinors::cost(norms, b, modulus_bits(norms, b), 1) }
+fn wide_time(norms: &Norms, b: &IntMatrix, run: &Run<'_>) -> f64 {
+    let applies = b.cols() <= 2 * b.rows() && may_use_wide_primes(run);
+    if applies { WideMinors::cost(norms, b, modulus_bits(norms, b), 1) } else { f64::INFINITY }
 }
 
 fn time_in_floats(norms: &Norms, b: &IntMatrix) -> f64 {
@@ -61,7 +62,7 @@ pub(crate) fn minors(
 ) -> Result<Option<(IntMatrix, Integer)>> {
     let _step = run.step("Cramer's rule by remaindering");
     let ((n, sides), bits) = (b.shape(), modulus_bits(norms, b));
-    let is_wide = wide_time(norms, b) < time_in_floats(norms, b);
+    let is_wide = wide_time(norms, b, run) < time_in_floats(norms, b);
     let mut minors = Remainders::new(1 + n * sides);
     if is_wide {
         let Some(job) = WideMinors::new(a, b, run)? else { return Ok(None) };

@@ -157,8 +157,8 @@ fn automatic(
     let lifting = Solver::cost_against(eliminating, n, &norms, b.cols());
     // The other methods stop early on a singular matrix, and remaindering does not.
     if likely_rank.is_none_or(|rank| rank == n)
-        && cramer::remaindering_time(&norms, b) < eliminating
-        && cramer::beats_lifting(&norms, b, lifting)
+        && cramer::remaindering_time(&norms, b, run) < eliminating
+        && cramer::beats_lifting(&norms, b, lifting, run)
         && let Some(solution) = cramer::by_remaindering(a, b, &norms, run)?
     {
         return Ok(Ok(solution));

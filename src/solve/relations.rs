@@ -186,7 +186,7 @@ fn remainders(a: View<'_, Integer>, modulus: &Integer) -> IntMatrix {
 /// The small system of the relations, whose entries are long. `None` if it is singular.
 pub(super) fn solve(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Option<RationalMatrix>> {
     let norms = Norms::of(a.view());
-    if cramer::remaindering_time(&norms, b) < FractionFree::cost(a.shape(), b.cols(), &norms)
+    if cramer::remaindering_time(&norms, b, run) < FractionFree::cost(a.shape(), b.cols(), &norms)
         && let Some(solution) = cramer::by_remaindering(a, b, &norms, run)?
     {
         return Ok(Some(solution));

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rand::RngExt;
 
-use super::{Entry, WideJob, WidePrimes, applies, primes_for};
+use super::{Entry, STREAM, WideJob, WidePrimes, applies, primes_for};
 use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
@@ -65,7 +65,7 @@ impl<'a> WideCharpolys<'a> {
 
     /// For a square matrix that the lanes admit.
     pub(crate) fn new(a: &'a IntMatrix, run: &Run<'_>) -> Self {
-        let mut rng = run.rng();
+        let mut rng = run.fixed_rng(STREAM);
         Self { a: Cow::Borrowed(a), vectors: IntMatrix::build(a.rows(), VECTORS, |_, _| rng.random::<i32>().into()) }
     }
 

@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use super::{Entry, WideJob, WidePrimes, applies, primes_for};
+use super::{Entry, STREAM, WideJob, WidePrimes, applies, primes_for};
 use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::IntMatrix;
@@ -71,7 +71,7 @@ impl<'a> WideMinors<'a> {
 
     /// For a system that the lanes admit. `None` if `A` is singular, and once in very many times otherwise.
     pub(crate) fn new(a: &'a IntMatrix, b: &'a IntMatrix, run: &Run<'_>) -> Result<Option<Self>> {
-        let ring = Primes::random(run).next()?;
+        let ring = Primes::drawn_from(run.fixed_rng(STREAM)).next()?;
         let pluq = Pluq::new(&ring, ring.image(a.view()), run)?;
         let job = || Self { a: Cow::Borrowed(a), b: Cow::Borrowed(b), row_order: pluq.row_order().to_vec() };
         Ok((pluq.rank() == a.rows()).then(job))

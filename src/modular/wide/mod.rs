@@ -24,6 +24,9 @@ use crate::simd::wide::{Signed, System};
 use crate::tasks::{self, Job};
 use crate::tuning::wide::{BATCH_TIME, MAX_ORDER, REMAINDERED_TOGETHER, remaindering_cost};
 
+/// The tag of the random choices here. They leave the streams of the other methods as they are.
+const STREAM: u32 = u32::from_le_bytes(*b"wide");
+
 /// An integer, or its negative.
 struct Entry<'a> {
     value: &'a Integer,
@@ -42,10 +45,14 @@ fn primes_for(bits: u64) -> usize {
     (bits as f64 / WidePrimes::BITS) as usize + 1
 }
 
-/// Whether the lanes are there, and take a matrix of this order with entries of this length, for a modulus of `bits`.
+/// Whether a job may choose these primes. One with a checkpoint may not, since it must find its records again on any CPU.
+pub(crate) fn may_use_wide_primes(run: &Run<'_>) -> bool {
+    run.store().is_none() && Level::best().ifma().is_some()
+}
+
+/// Whether the lanes take a matrix of this order with entries of this length, for a modulus of `bits`.
 fn applies(order: usize, entry_bits: u64, bits: u64) -> bool {
-    let fits = order <= MAX_ORDER && System::admits(order, entry_bits) && primes_for(bits) <= WidePrimes::COUNT;
-    fits && Level::best().ifma().is_some()
+    order <= MAX_ORDER && System::admits(order, entry_bits) && primes_for(bits) <= WidePrimes::COUNT
 }
 
 /// A job whose tasks are primes. A result is some residues, or none for an unlucky prime.

@@ -21,6 +21,7 @@ use super::support::{Operand, Sizes, factors};
 use crate::context::{PolynomialMethod, Run};
 use crate::error::Result;
 use crate::ffi::Integer;
+use crate::modular::may_use_wide_primes;
 use crate::tuning::polynomial::{BLOCKS_MIN_ORDER, PLANNING_ELIMINATIONS, PROBES, TRACES_MAX_ORDER, elimination_cost};
 use crate::tuning::wide::ADVANTAGE;
 
@@ -72,7 +73,8 @@ fn of_block(a: &Operand<'_>, nullities: &Nullities, run: &Run<'_>) -> Result<Vec
 
 /// They go up to the bound, and so gain nothing by leave for Monte Carlo.
 fn suits_wide_lanes(a: &Operand<'_>, sizes: Sizes, run: &Run<'_>) -> bool {
-    let is_free = run.options.polynomial_method == PolynomialMethod::Auto && !run.options.monte_carlo;
+    let is_free =
+        run.options.polynomial_method == PolynomialMethod::Auto && !run.options.monte_carlo && may_use_wide_primes(run);
     let cost = if is_free && a.order() > TRACES_MAX_ORDER { wide::cost(a, sizes) } else { f64::INFINITY };
     cost.is_finite() && cost < each_prime::cost(a, sizes).min(ADVANTAGE * likely_cost(a, sizes))
 }
