@@ -6,7 +6,7 @@ use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Norms, RationalMatrix};
 use crate::modular::lanes::{self, LANES};
 use crate::modular::{Primes, Remainders, WideMinors, WidePrimes, may_use_wide_primes};
-use crate::tuning::wide::ADVANTAGE;
+use crate::tuning::wide::{ADVANTAGE, MAX_SIDES};
 use crate::tuning::{LANES_MAX_ORDER, conversion_cost, lane_cost, remaindering_cost};
 
 pub(super) const MAX_ORDER: usize = 3;
@@ -27,7 +27,7 @@ pub(crate) fn beats_lifting(norms: &Norms, b: &IntMatrix, lifting: f64, run: &Ru
 }
 
 fn wide_time(norms: &Norms, b: &IntMatrix, run: &Run<'_>) -> f64 {
-    let applies = b.cols() <= 2 * b.rows() && may_use_wide_primes(run);
+    let applies = b.cols() <= MAX_SIDES && may_use_wide_primes(run);
     if applies { WideMinors::cost(norms, b, modulus_bits(norms, b), 1) } else { f64::INFINITY }
 }
 

@@ -3,6 +3,9 @@
 /// Past this order it is far behind lifting, and is not even estimated.
 pub(crate) const MAX_ORDER: usize = 256;
 
+/// More right-hand sides are left to lifting, which then runs on matrix products and takes less than its estimate.
+pub(crate) const MAX_SIDES: usize = 8;
+
 /// Up to this order, the triangular factor of eight primes stays in the second-level cache.
 const CACHED_ORDER: f64 = 140.0;
 
