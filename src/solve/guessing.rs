@@ -148,8 +148,8 @@ impl<'a> Guessing<'a> {
         Ok(())
     }
 
-    /// Returns a guess, or fails, by the time that the precision reaches the bounds. If it `is_free`, the lattice takes a block
-    /// that is not yet due.
+    /// Returns a guess, or fails, by the time that the precision reaches the bounds. If it `is_free`, the lattice takes half a
+    /// block as well as a whole one.
     pub(super) fn examine(&mut self, is_free: bool, run: &Run<'_>) -> Result<Option<Guess>> {
         run.progress(self.bits as usize, self.end() as usize)?;
         match self.one_by_one(run)? {
@@ -160,7 +160,9 @@ impl<'a> Guessing<'a> {
 
     fn one_by_one(&mut self, run: &Run<'_>) -> Result<Option<Guess>> {
         let reached = std::iter::from_fn(|| self.attempts.next_if(|&precision| precision as f64 <= self.bits)).count();
-        if reached == 0 {
+        // Joining long expansions takes a long gcd, so beside a lattice that is left for the last attempt.
+        let is_dear = self.probes.len() > 1 && self.bits > 4.0 * DENOMINATOR_BITS_BESIDE_LATTICE as f64;
+        if reached == 0 || is_dear && self.lattice.is_some() && self.attempts.peek().is_some() {
             return Ok(None);
         }
         let (values, modulus) = joined(&mut self.probes, run)?;
@@ -174,7 +176,7 @@ impl<'a> Guessing<'a> {
 
     fn simultaneously(&mut self, is_free: bool, run: &Run<'_>) -> Result<Option<Guess>> {
         let Some(lattice) = &mut self.lattice else { return Ok(None) };
-        let least = (lattice.seen + LEAST_BLOCK_BITS).max(self.bounds.least_precision as f64);
+        let least = (lattice.seen + LEAST_BLOCK_BITS.max(BLOCK_SHARE * self.bits / 2.0)).max(self.bounds.least_precision as f64);
         if self.bits < if is_free { least.min(lattice.due) } else { lattice.due } {
             return Ok(None);
         }

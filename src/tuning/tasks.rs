@@ -32,10 +32,10 @@ pub(crate) const JOINING_PRODUCTS: f64 = 6.0;
 
 /// The share of a lattice's time that comes after the last digit, and the share that each further rank's columns add.
 pub(crate) const LATTICE_TAIL: f64 = 0.3;
-pub(crate) const LATTICE_GROWTH: f64 = 0.08;
+pub(crate) const LATTICE_GROWTH: f64 = 0.2;
 
 /// A rank idles for some milliseconds between two stretches of digits, so until the end it takes no more than this many.
-pub(crate) const MOST_STRETCHES: f64 = 24.0;
+pub(crate) const MOST_STRETCHES: f64 = 12.0;
 
 /// Right-hand sides are dealt out once each rank gets this many. Fewer are bound by memory, and cost nearly as much.
 pub(crate) const SHARED_SIDES: usize = 12;

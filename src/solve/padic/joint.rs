@@ -61,12 +61,12 @@ impl<'a> Liftings<'a> {
         })
     }
 
-    /// Sets the helpers to work unless they are at it. All the ranks together should add `wanted` bits, and need add no more
-    /// than `missing`.
+    /// Sets the helpers to work unless they are at it. They should add `wanted` bits even if this rank adds none, and all the
+    /// ranks together need add no more than `missing`.
     fn keep_busy(&mut self, wanted: f64, missing: f64) -> Result<()> {
         if self.round.is_none() {
             let (ranks, (least, most)) = (self.states.len() as f64 + 1.0, self.stretch_bits);
-            let bits = (wanted / ranks).max(least).min(most).min(missing / ranks);
+            let bits = (wanted / (ranks - 1.0)).max(least).min(most).min(missing / ranks);
             self.round = Some(self.helpers.start(&self.system, &self.states, bits)?);
         }
         Ok(())
