@@ -176,7 +176,8 @@ impl<'a> Guessing<'a> {
 
     fn simultaneously(&mut self, is_free: bool, run: &Run<'_>) -> Result<Option<Guess>> {
         let Some(lattice) = &mut self.lattice else { return Ok(None) };
-        let least = (lattice.seen + LEAST_BLOCK_BITS.max(BLOCK_SHARE * self.bits / 2.0)).max(self.bounds.least_precision as f64);
+        let least = (lattice.seen + LEAST_BLOCK_BITS.max(BLOCK_SHARE * self.bits / 2.0))
+            .max(self.bounds.least_precision as f64);
         if self.bits < if is_free { least.min(lattice.due) } else { lattice.due } {
             return Ok(None);
         }

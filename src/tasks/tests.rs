@@ -37,6 +37,13 @@ fn the_encoding_is_the_documented_one() {
     assert_eq!(encoded(&(300usize, Integer::from(-3), long, "a")), expected);
 }
 
+#[test]
+fn a_plan_that_says_nothing_of_wide_primes_allows_none() {
+    let allows = |bytes: Vec<u8>| decoded::<store::Plan>(&bytes).map(|plan| (plan.ranks, plan.allows_wide_primes));
+    assert_eq!(allows(encoded(&(3usize, [7u8; 32]))), Some((3, false)));
+    assert_eq!(allows(encoded(&(3usize, [7u8; 32], true))), Some((3, true)));
+}
+
 /// Everything is kept, and at once.
 fn keeping(folder: &Path) -> Options {
     let mut options = Options::new().checkpoint(folder);

@@ -45,9 +45,9 @@ fn primes_for(bits: u64) -> usize {
     (bits as f64 / WidePrimes::BITS) as usize + 1
 }
 
-/// Whether a job may choose these primes. One with a checkpoint may not, since it must find its records again on any CPU.
+/// Whether a job may choose these primes. One that was begun without them goes on so, and finds its records again.
 pub(crate) fn may_use_wide_primes(run: &Run<'_>) -> bool {
-    run.store().is_none() && Level::best().ifma().is_some()
+    run.store().is_none_or(|store| store.plan.allows_wide_primes) && Level::best().ifma().is_some()
 }
 
 /// Whether the lanes take a matrix of this order with entries of this length, for a modulus of `bits`.

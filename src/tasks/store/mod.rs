@@ -17,9 +17,10 @@ use std::time::{Duration, Instant};
 
 use self::file::{Extent, Header, VERSION, Writer};
 use super::encoding::is_shorter;
-use super::{Digest, Encode, decoded, digest, fields};
+use super::{Decode, Decoder, Digest, Encode, Encoder, decoded, digest, fields};
 use crate::context::{Options, entropy};
 use crate::error::{Error, Result};
+use crate::simd::Level;
 use crate::tuning::tasks::{CHEAP_BYTES_A_SECOND, CHECKPOINT_INTERVAL};
 
 const EXTENSION: &str = "unimod";
@@ -33,9 +34,25 @@ pub(crate) struct Plan {
     pub(crate) ranks: usize,
     /// The key of an unseeded Monte Carlo run.
     pub(crate) random_key: [u8; 32],
+    /// Whether the job may take primes of 50 bits. A plan that ends before this was made without them.
+    pub(crate) allows_wide_primes: bool,
 }
 
-fields!(Plan { ranks, random_key });
+impl Encode for Plan {
+    fn encode(&self, out: &mut Encoder<'_>) {
+        out.put(&(self.ranks, self.random_key, self.allows_wide_primes));
+    }
+}
+
+impl Decode for Plan {
+    fn decode(input: &mut Decoder<'_>) -> Option<Self> {
+        Some(Self {
+            ranks: input.take()?,
+            random_key: input.take()?,
+            allows_wide_primes: input.take().unwrap_or(false),
+        })
+    }
+}
 
 /// What another rank needs in order to use the same folder.
 #[derive(Clone, PartialEq)]
@@ -79,7 +96,7 @@ impl Store {
         Self {
             folder: folder.to_owned(),
             job,
-            plan: Plan { ranks, random_key: entropy::fresh_key() },
+            plan: Plan { ranks, random_key: entropy::fresh_key(), allows_wide_primes: Level::best().ifma().is_some() },
             chosen_interval,
             options: options.clone(),
             index: HashMap::new(),
