@@ -62,9 +62,12 @@ pub(crate) fn minors(
 ) -> Result<Option<(IntMatrix, Integer)>> {
     let _step = run.step("Cramer's rule by remaindering");
     let ((n, sides), bits) = (b.shape(), modulus_bits(norms, b));
-    let is_wide = wide_time(norms, b, run) < time_in_floats(norms, b);
+    let (wide, in_floats) = (wide_time(norms, b, run), time_in_floats(norms, b));
+    if wide.min(in_floats).is_infinite() {
+        return Ok(None);
+    }
     let mut minors = Remainders::new(1 + n * sides);
-    if is_wide {
+    if wide < in_floats {
         let Some(job) = WideMinors::new(a, b, run)? else { return Ok(None) };
         if !job.remainder(&mut minors, &mut WidePrimes::default(), bits, run)? {
             return Ok(None);

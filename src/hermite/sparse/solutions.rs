@@ -98,7 +98,10 @@ fn are_cheaper(pivots: &Pivots, reduction: &Reduction, b: &IntMatrix, run: &Run<
         let order = matrix.rows().min(matrix.cols());
         dense_solve_cost(order, matrix.max_bits(), 2 * matrix.hadamard_bits() + b.max_bits(), columns)
     };
-    pivots.cost(b, columns) < reduction.blocks.iter().map(cost).sum::<f64>()
+    // Their kernel is dense, where the reduction's may not be.
+    let entries = columns as f64 * reduction.shape.1 as f64;
+    run.reserve(8.0 * entries).is_ok()
+        && pivots.cost(b, columns) + entries < reduction.blocks.iter().map(cost).sum::<f64>()
 }
 
 /// The solution that is zero at the dependent columns, from any one, as rows, and a basis of the rational kernel.

@@ -36,7 +36,9 @@ impl Job for WideCharpolys<'_> {
         let shape = Shape { order: n, sides: VECTORS };
         // A thread holds the matrix, the sequence and its elimination.
         let images = 3.0 * self.threads(primes) as f64 * shape.image_bytes();
-        run.reserve(shape.system_bytes(self.a.words()) + images + 24.0 * (primes.len() * (n + 1)) as f64)?;
+        run.reserve(
+            shape.system_bytes(self.a.words(), self.a.max_bits()) + images + 24.0 * (primes.len() * (n + 1)) as f64,
+        )?;
         let value = |i: usize, j: usize| if j < n { &self.a[(i, j)] } else { &self.vectors[(i, j - n)] };
         let system = System::new(shape, |i, j| Entry { value: value(i, j), is_negated: false });
         self.in_batches(primes, run, |batch| Level::best().charpolys(&system, batch))

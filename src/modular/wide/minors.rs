@@ -37,7 +37,8 @@ impl Job for WideMinors<'_> {
         let shape = Shape { order: n, sides };
         let results = 24.0 * (primes.len() * (1 + n * sides)) as f64;
         let eliminations = self.threads(primes) as f64 * shape.image_bytes();
-        run.reserve(shape.system_bytes(self.a.words() + self.b.words()) + eliminations + results)?;
+        let system = shape.system_bytes(self.a.words() + self.b.words(), self.a.max_bits().max(self.b.max_bits()));
+        run.reserve(system + eliminations + results)?;
         // Negating one equation makes up for an odd order.
         let is_odd = is_odd(&self.row_order);
         let system = System::new(shape, |i, j| {

@@ -62,9 +62,12 @@ impl Shape {
         place.filter(|_| row < self.order)
     }
 
-    /// The memory for a [`System`] whose entries take this many words.
-    pub(crate) fn system_bytes(self, words: usize) -> f64 {
-        12.0 * words as f64 + 32.0 * (self.order * (self.order + self.sides)) as f64
+    /// At most the memory for a [`System`] whose entries take this many words, and have up to this many bits each. A tile pads
+    /// all its entries to the longest.
+    pub(crate) fn system_bytes(self, words: usize, bits: u64) -> f64 {
+        let entries = self.order * (self.order + self.sides);
+        let padded = (BLOCK * COLUMNS * words).min(entries * bits.div_ceil(64) as usize);
+        12.0 * padded as f64 + 32.0 * entries as f64
     }
 
     /// The memory for its residues modulo a group of primes.

@@ -68,6 +68,7 @@ impl Pivots {
     fn solve_block(&self, a: &SparseMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<RationalMatrix> {
         let factoring = Factoring::of_nonsingular(&self.block, self.inverse.clone());
         let RationalMatrix { mut numerators, denominator } = super::solve_factored(&self.block, b, factoring, run)?;
+        run.reserve(8.0 * b.cols() as f64 * a.cols() as f64)?;
         let mut x = IntMatrix::zeroed(b.cols(), a.cols());
         for (&j, row) in self.cols.iter().zip(numerators.view_mut().into_rows()) {
             row.iter_mut().enumerate().for_each(|(side, value)| x[(side, j)] = std::mem::take(value));
