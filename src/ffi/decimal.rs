@@ -1,4 +1,6 @@
-//! Reads integers of up to a few thousand digits, of which a matrix has many, with no allocation but that of the result.
+//! Reads decimal integers: short ones by Horner's rule, with no allocation but that of the result, and longer ones in halves.
+
+use std::sync::OnceLock;
 
 use super::Integer;
 
@@ -6,8 +8,12 @@ use super::Integer;
 const CHUNK_DIGITS: usize = 19;
 const CHUNK: u64 = 10u64.pow(CHUNK_DIGITS as u32);
 
-/// Past this many chunks, GMP's subquadratic method is faster.
-const MAX_CHUNKS: usize = 256;
+/// Horner's rule takes up to this many chunks.
+const MAX_CHUNKS: usize = 32;
+
+/// A longer run is split at `LEAF_DIGITS·2ᵏ` digits from its end, for `k` below `SPLITS`. Past that, GMP is as fast.
+const LEAF_DIGITS: usize = MAX_CHUNKS / 2 * CHUNK_DIGITS;
+const SPLITS: usize = 10;
 
 /// The value of eight digits from 0 to 9, of which the lowest byte is the first: pairs, then fours, then all.
 #[inline(always)]
@@ -26,7 +32,7 @@ fn chunk_value(digits: &[u8]) -> u64 {
     eights.iter().fold(start, next)
 }
 
-/// The value of a run of ASCII digits, by Horner's rule on chunks; or `None` if it is too long.
+/// The value of a run of ASCII digits, or `None` if it is too long.
 #[inline]
 pub(super) fn value_of(digits: &[u8]) -> Option<Integer> {
     const FEW_CHUNKS: usize = 8;
@@ -34,7 +40,17 @@ pub(super) fn value_of(digits: &[u8]) -> Option<Integer> {
     if chunks <= FEW_CHUNKS {
         return Some(horner(digits, &mut [0; FEW_CHUNKS + 1]));
     }
-    (chunks <= MAX_CHUNKS).then(|| horner(digits, &mut [0; MAX_CHUNKS + 1]))
+    if chunks <= MAX_CHUNKS { Some(horner(digits, &mut [0; MAX_CHUNKS + 1])) } else { in_halves(digits) }
+}
+
+/// The low part has from a third to two thirds of the digits, so the recursion ends.
+fn in_halves(digits: &[u8]) -> Option<Integer> {
+    static POWERS: [OnceLock<Integer>; SPLITS] = [const { OnceLock::new() }; SPLITS];
+    let split = (digits.len() * 2 / 3 / LEAF_DIGITS).ilog2() as usize;
+    let low_digits = LEAF_DIGITS << split;
+    let power = POWERS.get(split)?.get_or_init(|| Integer::from(10).pow(low_digits as u64));
+    let (high, low) = digits.split_at(digits.len() - low_digits);
+    Some(value_of(high)? * power + value_of(low)?)
 }
 
 /// `limbs` must have room for one more than the whole chunks.
@@ -61,7 +77,9 @@ mod tests {
 
     #[test]
     fn every_length_of_chunk_is_read_whole() {
-        for digits in (1..200).chain(4860..4870) {
+        let around_splits =
+            [0, 1, 2, SPLITS - 1].map(|k| 3 * (LEAF_DIGITS << k)).into_iter().flat_map(|at| at - 1..=at);
+        for digits in (1..200).chain(605..612).chain(around_splits) {
             let power = Integer::from(10).pow(digits as u64);
             assert_eq!(Integer::from_digits("9".repeat(digits).as_bytes()), Some(power - 1));
             assert_eq!(Integer::from_digits(format!("{:0>digits$}", 7).as_bytes()), Some(7.into()));
