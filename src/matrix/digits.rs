@@ -66,9 +66,20 @@ pub(crate) fn split_magnitude<'a>(x: &Integer, width: u32, digits: impl Iterator
 }
 
 /// As [`split`] for many integers, each into a column of `digits`, from a place that begins a limb.
+pub(crate) fn split_columns(entries: &[&Integer], width: u32, first: usize, digits: ViewMut<'_, f64>) {
+    split_columns_into(entries, width, first, digits, |bits, sign| sign * to_float(bits as i64));
+}
+
+/// The same in any type, which `digit` makes of a digit's magnitude and sign.
 ///
 /// The limbs are first set side by side, so that one shift serves a whole row.
-pub(crate) fn split_columns(entries: &[&Integer], width: u32, first: usize, digits: ViewMut<'_, f64>) {
+pub(crate) fn split_columns_into<T>(
+    entries: &[&Integer],
+    width: u32,
+    first: usize,
+    digits: ViewMut<'_, T>,
+    digit: impl Fn(u64, f64) -> T,
+) {
     let (width, count) = (width as usize, entries.len());
     assert!((first * width).is_multiple_of(64) && digits.cols() == count, "digits do not match their integers");
     // An odd number of cache lines in a row spreads a column over the cache.
@@ -89,9 +100,8 @@ pub(crate) fn split_columns(entries: &[&Integer], width: u32, first: usize, digi
             for (place, row) in digits.into_rows().enumerate() {
                 let (limb, shift) = (place * width / 64, place * width % 64);
                 let pairs = limbs.row(limb).iter().zip(limbs.row(limb + 1));
-                for ((digit, (low, high)), sign) in row.iter_mut().zip(pairs).zip(&signs) {
-                    let bits = (low >> shift | high << 1 << (63 - shift)) & ((1 << width) - 1);
-                    *digit = sign * to_float(bits as i64);
+                for ((out, (low, high)), &sign) in row.iter_mut().zip(pairs).zip(&signs) {
+                    *out = digit((low >> shift | high << 1 << (63 - shift)) & ((1 << width) - 1), sign);
                 }
             }
         },

@@ -6,6 +6,7 @@ pub(crate) mod echelon;
 mod encoding;
 mod float_ring;
 mod gauss_jordan;
+mod groups;
 mod hermite;
 pub(crate) mod iliopoulos;
 pub(crate) mod lanes;

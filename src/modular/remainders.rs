@@ -166,13 +166,14 @@ pub(crate) fn map_images_in<E: Entry, T: Send>(
         }
         return Ok(results);
     }
-    // Cutting long entries into digits costs as much as about 20 primes' share of the product.
-    let least = if short { 1 } else { 48 };
+    // Cutting long entries into digits costs as much as about 20 long primes' share of the product, or 40 short ones'.
+    let least = if short { 1 } else { 192 / size_of::<E::Stored>() };
     let threads = parallel::width(total);
     let size = (BATCH_ENTRIES / entries.max(1)).clamp(least, 128).next_multiple_of(threads);
     // Where a batch stays in the cache, each thread takes one of its own.
     let lanes = if entries * least <= BATCH_ENTRIES && rings.len() >= least * threads { threads } else { 1 };
-    run.reserve(8.0 * entries as f64 * ((size * lanes).min(rings.len()) + 2 * threads) as f64)?;
+    let images = (size * lanes).min(rings.len());
+    run.reserve(entries as f64 * (size_of::<E::Stored>() * images + 16 * threads) as f64)?;
     let of_batch = |batch: &[FloatRing]| {
         let images = Basis::new(batch.to_vec()).residues_in::<E::Stored>(a, run)?;
         parallel::try_map_equal(work * batch.len() as f64, batch, |i, ring| {

@@ -4,13 +4,14 @@
 
 use std::sync::OnceLock;
 
+use super::groups::Groups;
 use super::{Arithmetic, FloatRing, Ring};
 use crate::context::{Run, parallel};
 use crate::error::Result;
 use crate::ffi::blas::Factor;
 use crate::ffi::{Integer, View, ViewMut};
 use crate::matrix::{Exact, Grid, Packed, digits};
-use crate::simd::{Entry, nearest, spans, vectorized};
+use crate::simd::{Entry, Level, nearest, spans, vectorized};
 use crate::tuning::lifting::DIGIT_RUN_DEPTH;
 use crate::tuning::{CONVERSION_BLOCK, GEMM_TERM};
 
@@ -96,11 +97,15 @@ pub(crate) struct Basis {
     run_table: OnceLock<Table>,
     /// The powers of the digits' base: the first few, and all.
     powers: [OnceLock<Grid<f64>>; 2],
+    groups: OnceLock<Groups>,
 }
 
 impl Basis {
     pub(crate) fn new(rings: Vec<FloatRing>) -> Self {
-        assert!(rings.iter().all(|ring| ring.depth() >= DEPTH && ring.word() > 1 << 12), "not a basis prime");
+        assert!(
+            rings.iter().all(|ring| ring.depth() >= DEPTH && ring.word() > 1 << 12 && ring.word() % 2 == 1),
+            "not a basis prime"
+        );
         assert!(rings.len() < 1 << 17, "too many primes for one basis");
         let modulus = rings.iter().map(FloatRing::word).product();
         Self {
@@ -111,6 +116,7 @@ impl Basis {
             table: OnceLock::new(),
             run_table: OnceLock::new(),
             powers: Default::default(),
+            groups: OnceLock::new(),
         }
     }
 
@@ -189,8 +195,16 @@ impl Basis {
         Ok(())
     }
 
-    /// Multiplies the digits by the powers of their base, by Horner's rule over slices of `DEPTH` digits.
     fn reduce_long<T: Entry>(&self, entries: &[&Integer], out: ViewMut<'_, T>) -> Result<()> {
+        if Level::best().ifma().is_none() {
+            return self.reduce_in_floats(entries, out);
+        }
+        self.groups.get_or_init(|| Groups::new(&self.rings)).reduce(Level::best(), entries, out);
+        Ok(())
+    }
+
+    /// Multiplies the digits by the powers of their base, by Horner's rule over slices of `DEPTH` digits.
+    fn reduce_in_floats<T: Entry>(&self, entries: &[&Integer], out: ViewMut<'_, T>) -> Result<()> {
         let places = entries.iter().map(|x| x.bits()).max().unwrap_or(0).div_ceil(DIGIT_BITS.into()) as usize;
         let (table, last) = if places <= 16 { (&self.powers[0], 16) } else { (&self.powers[1], DEPTH) };
         let powers = table.get_or_init(|| self.digit_powers(last)).view();
@@ -369,5 +383,25 @@ impl Extension {
             to.reduce_rows(sums.view(), out);
             run.checkpoint()
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::modular::Primes;
+    use crate::testing::{random_integer, rng};
+
+    #[test]
+    fn floats_give_the_residues_over_any_number_of_slices() {
+        let basis = Basis::new(Primes::descending().take(5).unwrap());
+        for bits in [60, 352, 353, 5632, 12_000] {
+            let values = [random_integer(bits, &mut rng(bits)), -Integer::ONE.shifted_left(bits) + 1];
+            let mut out = Grid::<f64>::zeros(basis.len(), values.len());
+            basis.reduce_in_floats(&values.each_ref(), out.view_mut()).unwrap();
+            for (ring, row) in basis.rings().iter().zip(out.view().iter_rows()) {
+                assert!(values.iter().zip(row).all(|(x, &residue)| ring.modulus().divides(&(x - residue as i64))));
+            }
+        }
     }
 }

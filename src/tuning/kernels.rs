@@ -44,6 +44,9 @@ pub(crate) fn transforms_beat_fused([a, b]: [usize; 2]) -> bool {
     transforms_are_faster([a, b]) && 8.0 * points * points.log2() < 1.35 * long * short.powf(3f64.log2() - 1.0)
 }
 
+/// Long integers are folded modulo products of primes about this many digits at a time, which stay in the first-level cache.
+pub(crate) const FOLDED_DIGITS: usize = 2048;
+
 /// From this length, two of those products are faster than one of GMP's divisions.
 pub(crate) const BARRETT_MIN_LIMBS: usize = 64;
 

@@ -38,6 +38,12 @@ impl<V: Vector> Sum<V> {
     }
 }
 
+/// The inverse of an odd number modulo 2⁶⁴. Newton's iteration doubles the three bits on which it is its own inverse.
+#[inline(always)]
+pub(super) fn reciprocal(odd: u64) -> u64 {
+    (0..5).fold(odd, |x, _| x.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(x))))
+}
+
 pub(super) struct Field<V> {
     modulus: V,
     /// `c`.
@@ -54,8 +60,6 @@ impl<V: Vector> Field<V> {
         let moduli: [u64; LANES] = std::array::from_fn(|lane| moduli[lane.min(moduli.len() - 1)]);
         let gaps = moduli.map(|p| (1u64 << PRIME_BITS).wrapping_sub(p));
         assert!(gaps.iter().all(|&gap| gap < MAX_GAP && gap % 2 == 1), "not a modulus for the wide lanes");
-        // Newton's iteration doubles the three bits on which an odd number is its own inverse.
-        let reciprocal = |p: u64| (0..5).fold(p, |x, _| x.wrapping_mul(2u64.wrapping_sub(p.wrapping_mul(x))));
         Self {
             modulus: V::of(moduli),
             gap: V::of(gaps),

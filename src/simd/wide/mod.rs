@@ -1,8 +1,10 @@
 //! Cramer's rule and Krylov bases modulo eight primes of 50 bits at once, on AVX-512's integer multiply-add. A vector instruction takes on
-//! more than twice the bits that it would in floats, both in reducing long entries and in eliminating.
+//! more than twice the bits that it would in floats, both in reducing long entries and in eliminating. The same lanes [fold](folding) long
+//! entries for the word-size primes.
 
 mod elimination;
 mod field;
+pub(crate) mod folding;
 mod krylov;
 mod lines;
 mod tiles;
