@@ -7,12 +7,14 @@ use crate::simd::Level;
 use crate::tuning::kernels::{BARRETT_MIN_LIMBS, fused_is_faster, transforms_are_faster, transforms_beat_fused};
 
 /// The product, unless GMP should take it.
-#[inline]
+#[inline(always)]
 fn in_vectors(a: &Integer, b: &Integer) -> Option<Integer> {
-    let lengths = [a, b].map(|x| x.with_limbs(<[u64]>::len));
-    if !fused_is_faster(lengths) {
-        return None;
-    }
+    let length = |x: &Integer| x.with_limbs(<[u64]>::len);
+    if fused_is_faster([length(a), length(b)]) { long_product(a, b) } else { None }
+}
+
+#[inline(never)]
+fn long_product(a: &Integer, b: &Integer) -> Option<Integer> {
     let limbs = a.with_limbs(|a| b.with_limbs(|b| product_of_limbs(a, b)))?;
     let used = limbs.len() - usize::from(limbs.last() == Some(&0));
     Some(Integer::from_limbs(a.is_negative() != b.is_negative(), &limbs[..used]))

@@ -24,8 +24,9 @@ impl Integer {
             if self.is_one() {
                 break;
             }
-            if !x.is_zero() && !self.divides(x) {
-                self = self.gcd(x);
+            let rest = if self.is_zero() { x.clone() } else { x.modulo(&self) };
+            if !rest.is_zero() {
+                self = self.gcd(&rest);
             }
         }
         self

@@ -41,7 +41,7 @@ impl IntMatrix {
     /// # Ok::<(), unimod::Error>(())
     /// ```
     pub fn smith_form(&self) -> Result<SmithForm> {
-        let options = Options::new();
+        let options = Options::unreported();
         // Setting up a run would take longer than a tiny matrix does.
         if let Some(diagonal) = small::words::diagonalize(self) {
             return Ok(SmithForm::new(self.rows(), diagonal::invariant_factors(diagonal, &Run::new(&options))?));

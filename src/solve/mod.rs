@@ -39,7 +39,7 @@ use crate::error::{Error, Result, square_order};
 use crate::ffi::IntMatrix;
 use crate::matrix::{Norms, RationalMatrix, SparseMatrix};
 use crate::modular::limbs;
-use crate::tuning::{DEPENDENT_COLUMNS_RANK, FRACTION_FREE_ORDER, KERNEL_PROOF_COST};
+use crate::tuning::{DEPENDENT_COLUMNS_RANK, FRACTION_FREE_ORDER, KERNEL_PROOF_COST, LIMBS_SOLVE_ENTRIES};
 
 impl IntMatrix {
     /// The `X` with `A·X = B`, for a square nonsingular `A`. [`solve_rational`](Self::solve_rational) takes any `A`.
@@ -98,7 +98,7 @@ fn at_once(a: &IntMatrix, b: &IntMatrix) -> Option<Option<RationalMatrix>> {
     match a.rows() {
         n if (n, n) != (a.cols(), b.rows()) => None,
         2..=cramer::MAX_ORDER if b.cols() <= a.cols() => Some(cramer::by_cofactors(a, b)),
-        _ => words::solve(a, b),
+        n => words::solve(a, b).or_else(|| (n * (n + b.cols()) <= LIMBS_SOLVE_ENTRIES).then(|| limbs::solve(a, b))?),
     }
 }
 

@@ -70,6 +70,9 @@ pub(crate) fn condensation_cost(pivot: f64, entry: f64) -> f64 {
 pub(crate) const WORD_ELIMINATION_ENTRIES: usize = 1100;
 pub(crate) const WORD_MINOR_BITS: u64 = 70;
 
+/// A system of up to this many entries is solved modulo a power of 2, if a few words hold its minors.
+pub(crate) const LIMBS_SOLVE_ENTRIES: usize = 420;
+
 /// Up to this many entries, a full rank is looked for modulo 2⁶⁴ before any prime is set up.
 pub(crate) const LOW_WORD_ENTRIES: usize = 1100;
 
@@ -83,7 +86,7 @@ pub(crate) const LOW_WORD_PROOF_COST: f64 = 200e3;
 pub(crate) fn limbs_cost((rows, cols): (usize, usize), words: usize) -> f64 {
     let (short, long, product) =
         (rows.min(cols) as f64, rows.max(cols) as f64, 0.3 + 0.3 * (words * (words + 1)) as f64);
-    product * short * (short * (long / 2.0 - short / 6.0) + 6.0) + 3.0 * short * long
+    product * short * (short * (long / 2.0 - short / 6.0) + 3.0) + 3.0 * short * long
 }
 
 /// From this length of determinant, a small matrix that seems singular is proved so by one kernel vector. At order 12 and half rank that

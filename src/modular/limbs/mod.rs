@@ -3,96 +3,38 @@
 //! Each pivot has the fewest factors 2, so it divides all that is left. The pivots count the invariant factors that are nonzero
 //! modulo that power, and their product is the determinant. Both are exact once the power passes twice every minor.
 
+mod residue;
+mod solving;
+
+pub(crate) use residue::word_inverse;
+use residue::{Limbs, at_length, length_for};
+pub(crate) use solving::{minors, minors_cost, solve};
+
 use crate::ffi::{IntMatrix, Integer};
 use crate::tuning::{LOW_WORD_ENTRIES, limbs_cost};
 
-/// A residue modulo `2^(64·K)`, least significant word first.
-#[derive(Clone, Copy, PartialEq)]
-struct Limbs<const K: usize>([u64; K]);
-
-impl<const K: usize> Limbs<K> {
-    const ZERO: Self = Self([0; K]);
-
-    fn of_word(word: u64) -> Self {
-        Self(std::array::from_fn(|i| if i == 0 { word } else { 0 }))
-    }
-
-    #[inline]
-    fn of(x: &Integer) -> Self {
-        if let Some(word) = x.small() {
-            return Self(std::array::from_fn(|i| if i == 0 { word } else { word >> 63 } as u64));
-        }
-        let magnitude = Self(x.with_limbs(|limbs| std::array::from_fn(|i| limbs.get(i).copied().unwrap_or(0))));
-        if x.is_negative() { magnitude.negated() } else { magnitude }
-    }
-
-    #[inline]
-    fn negated(self) -> Self {
-        let mut carry = true;
-        Self(self.0.map(|word| {
-            let sum;
-            (sum, carry) = (!word).overflowing_add(carry.into());
-            sum
-        }))
-    }
-
-    /// `self + x·y`.
-    #[inline(always)]
-    fn add_mul(mut self, x: &Self, y: &Self) -> Self {
-        for i in 0..K {
-            let mut carry = 0;
-            for j in 0..K - i {
-                (self.0[i + j], carry) = x.0[i].carrying_mul_add(y.0[j], self.0[i + j], carry);
-            }
-        }
-        self
-    }
-
-    #[inline]
-    fn times(&self, other: &Self) -> Self {
-        Self::ZERO.add_mul(self, other)
-    }
-
-    /// The number of factors 2, which is `64·K` in zero.
-    #[inline]
-    fn twos(&self) -> usize {
-        self.0.iter().position(|&word| word != 0).map_or(64 * K, |i| 64 * i + self.0[i].trailing_zeros() as usize)
-    }
-
-    #[inline]
-    fn shifted_down(&self, bits: usize) -> Self {
-        let word = |i: usize| u128::from(self.0.get(i + bits / 64).copied().unwrap_or(0));
-        if bits == 0 {
-            *self
-        } else {
-            Self(std::array::from_fn(|i| ((word(i + 1) << 64 | word(i)) >> (bits % 64)) as u64))
-        }
-    }
-
-    /// `−1/self` for an odd residue. Each Newton step doubles the right bits.
-    fn negated_inverse(&self) -> Self {
-        let (one, first) = (Self::of_word(1), Self::of_word(word_inverse(self.0[0]).wrapping_neg()));
-        (0..K.next_power_of_two().ilog2()).fold(first, |x, _| x.add_mul(&x, &one.add_mul(self, &x)))
-    }
-}
-
-/// The inverse of an odd number modulo 2⁶⁴.
-#[inline]
-pub(crate) fn word_inverse(odd: u64) -> u64 {
-    // The first guess is right to 5 bits, and each Newton step doubles that.
-    (0..4).fold(odd.wrapping_mul(3) ^ 2, |x, _| x.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(x))))
-}
-
 /// The number of pivots, and their product with the sign of the exchanges.
 fn eliminate<const K: usize>(a: &IntMatrix) -> (usize, Limbs<K>) {
-    let (width, mut entries) = (a.cols(), Vec::with_capacity(a.rows() * a.cols()));
-    (0..if width == 0 { 0 } else { a.rows() }).for_each(|i| entries.extend(a.row(i).iter().map(Limbs::<K>::of)));
-    let (mut rest, mut product, mut twos) = (&mut entries[..], Limbs::of_word(1), 0);
-    for k in 0..a.rows().min(width) {
+    let mut entries = Vec::with_capacity(a.rows() * a.cols());
+    (0..if a.cols() == 0 { 0 } else { a.rows() }).for_each(|i| entries.extend(a.row(i).iter().map(Limbs::of)));
+    triangulate(&mut entries, a.shape(), a.cols(), |_, _| ())
+}
+
+/// The same for rows of this width, of which the first `cols` entries can be pivots. It tells of each exchange of two columns,
+/// and leaves what is under a pivot as it was.
+#[inline]
+fn triangulate<const K: usize>(
+    entries: &mut [Limbs<K>],
+    (rows, cols): (usize, usize),
+    width: usize,
+    mut exchanged: impl FnMut(usize, usize),
+) -> (usize, Limbs<K>) {
+    let (mut product, mut twos) = (Limbs::of_word(1), 0);
+    for k in 0..rows.min(cols) {
         // No entry has fewer factors 2 than the last pivot, so the search ends at the first with as few.
         let mut best = (64 * K, 0, 0);
-        'search: for j in k..width {
-            for (i, row) in rest.chunks_exact(width).enumerate() {
+        'search: for j in k..cols {
+            for (i, row) in entries[k * width..].chunks_exact(width).enumerate() {
                 best = best.min((row[j].twos(), j, i));
                 if best.0 == twos {
                     break 'search;
@@ -105,9 +47,10 @@ fn eliminate<const K: usize>(a: &IntMatrix) -> (usize, Limbs<K>) {
             return (k, Limbs::ZERO);
         }
         if col > k {
-            rest.chunks_exact_mut(width).for_each(|row| row.swap(k, col));
+            entries.chunks_exact_mut(width).for_each(|row| row.swap(k, col));
+            exchanged(k, col);
         }
-        let (top, below) = rest.split_at_mut(width);
+        let (top, below) = entries[k * width..].split_at_mut(width);
         if row > 0 {
             top.swap_with_slice(&mut below[(row - 1) * width..][..width]);
         }
@@ -119,9 +62,8 @@ fn eliminate<const K: usize>(a: &IntMatrix) -> (usize, Limbs<K>) {
                 row[k + 1..].iter_mut().zip(&top[k + 1..]).for_each(|(x, y)| *x = x.add_mul(&factor, y));
             }
         }
-        rest = below;
     }
-    (a.rows().min(width), product)
+    (rows.min(cols), product)
 }
 
 /// A lower bound on the rank, from the low word of each entry. `None` if `a` is too large for that to be quick.
@@ -142,17 +84,20 @@ pub(crate) fn rank_guess(a: &IntMatrix) -> Option<usize> {
 
 /// Every minor of the nonempty `a` is below 2 to this power. It is Hadamard's bound, from the longest entry of each row alone.
 pub(crate) fn rough_minor_bits(a: &IntMatrix) -> u64 {
-    let order = a.rows().min(a.cols()) as u64;
-    let longest: u64 = (0..a.rows()).map(|i| a.view().block(i..i + 1, ..).max_bits()).sum();
-    longest + (order * u64::from(order.next_power_of_two().ilog2())).div_ceil(2)
+    hadamard_bits(
+        a.iter_rows().map(|row| row.iter().map(Integer::bits).max().unwrap_or(0)).sum(),
+        a.rows().min(a.cols()),
+    )
+}
+
+/// The same for minors up to this order, when the longest entries of the rows have this many bits together.
+fn hadamard_bits(longest: u64, order: usize) -> u64 {
+    longest + (order as u64 * u64::from(order.next_power_of_two().ilog2())).div_ceil(2)
 }
 
 /// The time of [`rank_and_det`] in nanoseconds, which is infinite if the minors are too long for it.
 pub(crate) fn cost(shape: (usize, usize), minor_bits: u64) -> f64 {
-    [1, 2, 3, 4, 6, 8]
-        .into_iter()
-        .find(|&words| minor_bits < 64 * words as u64)
-        .map_or(f64::INFINITY, |words| limbs_cost(shape, words))
+    length_for(minor_bits).map_or(f64::INFINITY, |words| limbs_cost(shape, words))
 }
 
 /// Whether `a` is proved to have this rank, which is less than its sides, in about `budget` nanoseconds at most.
@@ -184,17 +129,9 @@ fn squared_length_bits(row: &[Integer]) -> u64 {
 pub(crate) fn rank_and_det(a: &IntMatrix, minor_bits: u64, budget: f64) -> Option<(usize, Integer)> {
     fn with<const K: usize>(a: &IntMatrix, budget: f64) -> Option<(usize, Integer)> {
         let (rank, product) = (limbs_cost(a.shape(), K) < budget).then(|| eliminate::<K>(a))?;
-        Some((rank, Integer::from_twos_complement(&product.0)))
+        Some((rank, product.integer()))
     }
-    match minor_bits / 64 + 1 {
-        1 => with::<1>(a, budget),
-        2 => with::<2>(a, budget),
-        3 => with::<3>(a, budget),
-        4 => with::<4>(a, budget),
-        5 | 6 => with::<6>(a, budget),
-        7 | 8 => with::<8>(a, budget),
-        _ => None,
-    }
+    at_length!(minor_bits, with(a, budget))
 }
 
 #[cfg(test)]
@@ -215,7 +152,7 @@ mod tests {
             scaled.view_mut().into_rows().take(2).flatten().for_each(|x| *x *= Integer::from(2).pow(shift));
             for a in [scaled, random_matrix(n, n + extra, bits.into(), rng), low_rank(n + extra, n, n / 2, (bits / 2 + 1).into(), rng)] {
                 let Some((rank, det)) = rank_and_det(&a, rough_minor_bits(&a), f64::INFINITY) else {
-                    prop_assert!(rough_minor_bits(&a) >= 512);
+                    prop_assert!(rough_minor_bits(&a) >= 704);
                     continue;
                 };
                 prop_assert_eq!(rank, flint::rank(&a));
@@ -226,7 +163,7 @@ mod tests {
 
     #[test]
     fn a_determinant_at_the_bound_keeps_its_sign() {
-        for (bits, sign) in [63, 64, 127, 128, 511].into_iter().flat_map(|bits| [(bits, 1), (bits, -1)]) {
+        for (bits, sign) in [63, 64, 127, 128, 511, 703].into_iter().flat_map(|bits| [(bits, 1), (bits, -1)]) {
             let a = IntMatrix::from_rows([[(Integer::from(2).pow(bits) - 1) * sign]]).unwrap();
             assert_eq!(rank_and_det(&a, rough_minor_bits(&a), f64::INFINITY), Some((1, a[(0, 0)].clone())));
         }
