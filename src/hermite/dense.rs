@@ -1,5 +1,6 @@
 //! The Hermite form of a dense matrix: choose a plan, take out the content, and run it.
 
+use super::by_minors;
 pub(crate) use super::elimination::at_once;
 use super::elimination::{self, Eliminated};
 use super::reduction::{Shortening, reduce_transform};
@@ -129,11 +130,19 @@ impl<'a> Job<'a> {
     /// Runs the plan to its end, or as far as a pivot block.
     fn start(&mut self, with_transform: bool, run: &Run<'_>) -> Result<Start> {
         let a = self.a;
-        let may_be_tiny = !with_transform && run.options.hermite_method == HermiteMethod::Auto;
-        if let Some(h) = may_be_tiny.then(|| at_once(a)).flatten() {
+        // A transform or a forced method rules out the short cuts.
+        let is_free = !with_transform && run.options.hermite_method == HermiteMethod::Auto;
+        if let Some(h) = is_free.then(|| at_once(a)).flatten() {
             return Ok(Start::Done((h, None)));
         }
         let plan = self.choose(with_transform, run)?;
+        if is_free
+            && a.rows() == a.cols()
+            && plan == Plan::Elimination(HermiteMethod::KannanBachem)
+            && let Some(h) = by_minors::hermite(a, run)?
+        {
+            return Ok(Start::Done((h, None)));
+        }
         // On the small input of an elimination, one more gcd would be a large part of the work.
         if !matches!(plan, Plan::Elimination(_))
             && let Some((content, primitive)) = split_content(a)

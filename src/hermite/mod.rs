@@ -2,6 +2,7 @@
 //! matrix that is mostly zeros through [`sparse`].
 
 pub(crate) mod border;
+mod by_minors;
 mod decomposition;
 pub(crate) mod dense;
 pub(crate) mod elimination;

@@ -1,8 +1,8 @@
 //! The steps of the projection loop. Each works on the quotient, and adds what it has proved to the evidence.
 
 use super::abbott_fieker::{self, Goal};
-use super::plan;
 use super::quotient::{Projection, Quotient, random_sides};
+use super::{hcol, plan};
 use crate::certify::Evidence;
 use crate::context::Run;
 use crate::error::Result;
@@ -71,11 +71,33 @@ impl<'a> Deflation<'a> {
         }
         let side = random_sides(1, n, run).into_transpose();
         let Some((numerators, determinant)) = cramer::minors(a, &side, norms, run)? else { return Ok(None) };
-        let quotient = Quotient::unfactored(a, norms.clone(), Primes::descending().take_bits(0.0, &determinant)?[0]);
+        let deflation = Self::with_determinant(a, norms, &determinant, run)?;
+        let projection = Projection { columns: RationalMatrix::new(numerators, determinant), is_inverse: false };
+        deflation.hermite_from(Some(projection), run).map(Some)
+    }
+
+    /// The same from `det A·A⁻¹·V` and `det A`, for a `V` with columns enough that the loop is seldom needed.
+    pub(crate) fn hermite_from_minors(
+        a: &'a IntMatrix,
+        norms: &Norms,
+        (numerators, determinant): (IntMatrix, Integer),
+        run: &Run<'_>,
+    ) -> Result<Triangular> {
+        let index = determinant.abs();
+        let factor = hcol::of_minors(RationalMatrix { numerators, denominator: index.clone() }, run)?;
+        if factor.determinant() == index {
+            return Ok(factor);
+        }
+        let mut deflation = Self::with_determinant(a, norms, &determinant, run)?;
+        deflation.divide(factor);
+        deflation.hermite(run)
+    }
+
+    fn with_determinant(a: &'a IntMatrix, norms: &Norms, determinant: &Integer, run: &Run<'_>) -> Result<Self> {
+        let quotient = Quotient::unfactored(a, norms.clone(), Primes::descending().take_bits(0.0, determinant)?[0]);
         let mut evidence = Evidence::new(a, norms, run);
         evidence.accept(determinant.clone());
-        let projection = Projection { columns: RationalMatrix::new(numerators, determinant), is_inverse: false };
-        Self { evidence, quotient, strategy: Strategy::Full }.hermite_from(Some(projection), run).map(Some)
+        Ok(Self { evidence, quotient, strategy: Strategy::Full })
     }
 
     fn hermite_from(mut self, projection: Option<Projection>, run: &Run<'_>) -> Result<Triangular> {

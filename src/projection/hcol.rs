@@ -74,15 +74,27 @@ fn of_vector(mut w: Vec<Integer>, mut d: Integer, run: &Run<'_>) -> Result<Trian
 }
 
 /// The factors `T₁, T₂, …` for which `Tᵢ⋯T₁` is a minimal denominator of the first `i` columns of `x`.
-pub(super) fn of_columns(mut x: RationalMatrix, run: &Run<'_>) -> Result<Vec<Triangular>> {
+pub(super) fn of_columns(x: RationalMatrix, run: &Run<'_>) -> Result<Vec<Triangular>> {
+    of_columns_until(x, |_| false, run)
+}
+
+/// The same up to the first factor that `is_last` accepts.
+fn of_columns_until(
+    mut x: RationalMatrix,
+    mut is_last: impl FnMut(&Triangular) -> bool,
+    run: &Run<'_>,
+) -> Result<Vec<Triangular>> {
     let (mut factors, total) = (Vec::new(), x.numerators.cols());
     while !x.denominator.is_one() && x.numerators.cols() > 0 {
         let RationalMatrix { mut numerators, denominator } = x;
         let (n, k) = numerators.shape();
         let mut take = |i, j| std::mem::take(&mut numerators[(i, j)]);
-        let first = (0..n).map(|i| take(i, 0)).collect();
+        let factor = of_vector((0..n).map(|i| take(i, 0)).collect(), denominator.clone(), run)?;
+        if is_last(&factor) {
+            factors.push(factor);
+            break;
+        }
         let mut rest = IntMatrix::build(n, k - 1, |i, j| take(i, j + 1));
-        let factor = of_vector(first, denominator.clone(), run)?;
         factor.apply(&mut rest, run)?;
         let work = 2.0 * (n * k) as f64 * big_product(denominator.bits() as f64, denominator.bits() as f64);
         parallel::for_each(work, rest.entries_mut().chunks_mut(64), |part| {
@@ -106,6 +118,16 @@ pub(super) fn combine(order: usize, factors: Vec<Triangular>, run: &Run<'_>) -> 
 pub(crate) fn minimal_denominator(x: RationalMatrix, run: &Run<'_>) -> Result<Triangular> {
     let _step = run.step("minimal denominator");
     combine(x.numerators.rows(), of_columns(x, run)?, run)
+}
+
+/// The same when `x` is over the determinant, in any terms. The columns after those that make up all of it are not looked at.
+pub(super) fn of_minors(x: RationalMatrix, run: &Run<'_>) -> Result<Triangular> {
+    let (_step, order, mut rest) = (run.step("hcol"), x.numerators.rows(), x.denominator.clone());
+    let completes = |factor: &Triangular| {
+        rest.divide_exactly(&factor.determinant());
+        rest.is_one()
+    };
+    combine(order, of_columns_until(x, completes, run)?, run)
 }
 
 #[cfg(test)]

@@ -10,8 +10,14 @@ pub(crate) const TINY_MINOR_BITS: u64 = 62;
 /// Up to this many entries use less of the stack, since clearing it is a noticeable part of their time.
 pub(crate) const TINIEST_ENTRIES: usize = 16;
 
-/// The limit on the order times the length for the Hermite form. At order 5 and 8 bits, Kannan–Bachem elimination is already 1.4 times as fast.
-pub(crate) const TINY_HERMITE_BITS: u64 = 32;
+/// The Hermite form in words takes as many entries as a square matrix of this order has.
+pub(crate) const WORD_HERMITE_ORDER: usize = 32;
+
+/// Whether the minors of a random matrix fit a word. A row adds two bits less than its entries have, and half those of the order.
+#[inline]
+pub(crate) fn minors_may_fit_a_word(order: usize, bits: u64) -> bool {
+    order as u64 * (2 * bits + u64::from(order.max(1).ilog2())).saturating_sub(4) <= 2 * 62
+}
 
 /// Bézout steps in place take up to this many entries.
 pub(crate) const IN_PLACE_ENTRIES: usize = 144;
@@ -43,6 +49,18 @@ pub(crate) fn elimination_order((rows, cols): (usize, usize), rank: usize, bits:
         _ if rows >= 2 * rank => 32,
         _ => 22,
     }
+}
+
+/// Cramer's numerators for this many right-hand sides of this length give the Hermite form of 85% of random matrices.
+pub(crate) const MINORS_SIDES: usize = 3;
+pub(crate) const MINORS_SIDE_BITS: u32 = 4;
+
+/// Whether it is quicker from minors that are found in this time than by elimination. Fitted to orders 5 to 32.
+pub(crate) fn minors_beat_elimination(order: usize, mean_bits: f64, time: f64) -> bool {
+    let n = order as f64;
+    let words = n * (mean_bits + n.log2() / 2.0) / 64.0;
+    let denominator = 12e3 + n * (400.0 + words * (100.0 + 5.0 * words));
+    time + denominator < 0.8 * n * n * (n * (8.0 + 2.5 * words) + 55.0 * words)
 }
 
 /// Past this many rows and columns, the rank is not looked at before a method is chosen.

@@ -14,7 +14,7 @@ use rows::{Attempt, Rows, Stop};
 
 use crate::context::{HermiteMethod, Run};
 use crate::error::{Error, Result};
-use crate::ffi::{IntMatrix, Integer};
+use crate::ffi::IntMatrix;
 use crate::tuning::IN_PLACE_ENTRIES;
 
 /// The Hermite form, with the shape of the input, and its unreduced transform if that was asked for.
@@ -23,11 +23,12 @@ pub(super) type Eliminated = (IntMatrix, Option<IntMatrix>);
 /// The Hermite form of a tiny matrix, which needs no run.
 #[inline]
 pub(crate) fn at_once(a: &IntMatrix) -> Option<IntMatrix> {
-    if !(1..=IN_PLACE_ENTRIES).contains(&(a.rows() * a.cols())) {
+    let count = a.rows() * a.cols();
+    if !(1..=words::MOST_ENTRIES).contains(&count) {
         return None;
     }
-    let bits = a.entries().map(Integer::bits).max()?;
-    words::hermite(a, bits).or_else(|| in_place::hermite(a, bits))
+    let bits = a.max_bits();
+    words::hermite(a, bits).or_else(|| (count <= IN_PLACE_ENTRIES).then(|| in_place::hermite(a, bits))?)
 }
 
 /// The Hermite form by this elimination. Any other `method` means Kannan and Bachem's.
