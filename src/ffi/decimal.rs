@@ -82,7 +82,7 @@ mod tests {
         for digits in (1..200).chain(605..612).chain(around_splits) {
             let power = Integer::from(10).pow(digits as u64);
             assert_eq!(Integer::from_digits("9".repeat(digits).as_bytes()), Some(power - 1));
-            assert_eq!(Integer::from_digits(format!("{:0>digits$}", 7).as_bytes()), Some(7.into()));
+            assert_eq!(Integer::from_digits(("0".repeat(digits - 1) + "7").as_bytes()), Some(7.into()));
             let x = random_integer(digits as u64 * 10 / 3, &mut rng(1));
             assert_eq!(x.to_string().parse::<Integer>().unwrap(), x);
         }

@@ -45,7 +45,7 @@ mod tests {
     #[test]
     fn random_matrices_agree_with_flint_and_singular_ones_are_declined() {
         let rng = &mut rng(1);
-        for (order, bits) in [(9, 30), (12, 8), (12, 64), (20, 8), (20, 64)].repeat(8) {
+        for (order, bits) in [(12, 20), (16, 8), (16, 100), (20, 8), (20, 64)].repeat(8) {
             let a = random_matrix(order, order, bits, rng);
             assert_eq!(with_run(|run| hermite(&a, run)), Some(flint::hnf(&a)), "{order}, {bits} bits");
         }
