@@ -14,6 +14,9 @@ const TOOL: &str = env!("CARGO_BIN_EXE_unimod");
 const MPIRUN: &str = "timeout 200 mpirun --quiet --oversubscribe --bind-to none --host localhost:5 \
     --mca oob_tcp_if_include lo --mca pml ob1 --mca btl self,tcp --mca btl_tcp_if_include lo";
 
+/// Runs the tool, with no memory on any rank but 0.
+const STARVING: &str = r#"[ $OMPI_COMM_WORLD_RANK = 0 ] || set -- "$@" --memory-limit 1K; exec unimod "$@""#;
+
 #[derive(Debug)]
 struct Finished {
     status: i32,
@@ -51,15 +54,15 @@ fn with_matrix(family: &str) -> TempDir {
 #[test]
 fn the_output_is_the_same_on_1_2_and_5_ranks() {
     let jobs = [
-        ("random 120 120 200", "det a --method remaindering --json"),
-        ("random 200 200 400", "det < a"),
-        ("random 250 250 100", "solve a b"),
+        ("random 160 160 300", "det a --method remaindering --json"),
+        ("random 200 200 1000", "det < a"),
+        ("random 200 200 400", "solve a b"),
         ("random 170 170 8", "inverse a"),
-        ("random 60 60 100", "inverse a --json"),
-        ("random 200 200 8", "charpoly a"),
-        ("low-rank 200 200 100", "minpoly a"),
+        ("random 60 60 300", "inverse a --json"),
+        ("random 300 300 8", "charpoly a"),
+        ("low-rank 340 340 170", "minpoly a"),
         ("low-rank 400 400 200", "rank a"),
-        ("random 150 330 6", "hnf a --no-reduce --transform u && cat u"),
+        ("random 220 330 8", "hnf a --no-reduce --transform u && cat u"),
         ("one-to-n 300", "snf a --method iliopoulos"),
     ];
     for (family, command) in jobs {
@@ -69,6 +72,9 @@ fn the_output_is_the_same_on_1_2_and_5_ranks() {
             let shared = output(&folder, &format!("ranks -n {count} unimod --mpi --threads 1 {command}"));
             assert!(shared == expected, "{command} on {count} ranks");
         }
+        // A job too short to be shared would prove nothing. This one is, since a rank with no memory refuses it.
+        let starved = shell(&folder, &format!("ranks -n 2 sh -c '{STARVING}' sh --mpi --threads 1 {command}"));
+        assert!(starved.status == 2 && starved.err.contains("the limit is"), "{command} stays on rank 0");
     }
 }
 
@@ -83,7 +89,7 @@ fn ranks_with_other_vector_loops_and_threads_give_the_same_output() {
 
 #[test]
 fn an_error_on_any_rank_ends_all_with_one_message() {
-    let folder = with_matrix("random 120 120 200");
+    let folder = with_matrix("random 160 160 300");
     let tool = "unimod --mpi det a --method remaindering";
     let failures = [
         ("-n 5 unimod --mpi det missing".to_owned(), 2, "cannot read missing"),
@@ -132,8 +138,8 @@ fn two_halves_of_the_world() {
     let half = universe.world().split_by_color(Color::with_value(colour)).unwrap();
     let options = Options::new().threads(1).det_method(DetMethod::Remaindering);
     // A second computation finds nothing left of the first.
-    for bits in [150, 200] {
-        let a = unimod::families::generate("random", &[120, 120, bits, colour as u64], &options).unwrap();
+    for bits in [300, 350] {
+        let a = unimod::families::generate("random", &[160, 160, bits, colour as u64], &options).unwrap();
         let det = unimod::on_ranks(&half, &options, |options| a.det_with(options)).unwrap();
         assert_eq!(det.map(|det| det.into_value()), (half.rank() == 0).then(|| a.det().unwrap()));
     }
