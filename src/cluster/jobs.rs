@@ -5,12 +5,13 @@ use crate::error::{Error, Result};
 use crate::ffi::IntMatrix;
 use crate::matrix::SparseMatrix;
 use crate::tasks::{Address, Decode, Decoder, Job, decoded, encoded};
-use crate::{certify, det, io, modular, polynomial, rank, rational, solve};
+use crate::{certify, det, hermite, io, modular, polynomial, rank, rational, solve};
 
 const JOBS: &[Kind] = &[
     Kind::of::<certify::Determinants<'_>>(),
     Kind::of::<det::SparseDeterminants<'_>>(),
     Kind::of::<det::ScheduledDeterminants<'_>>(),
+    Kind::of::<hermite::Completion<'_>>(),
     Kind::of::<io::Spelling<'_>>(),
     Kind::of::<modular::WideCharpolys<'_>>(),
     Kind::of::<modular::WideMinors<'_>>(),

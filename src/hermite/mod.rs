@@ -22,6 +22,7 @@ pub use decomposition::HermiteDecomposition;
 pub use extended_gcd::{ExtendedGcd, extended_gcd, extended_gcd_with};
 pub use form::HermiteForm;
 pub(crate) use reduction::Shortening;
+pub(crate) use shapes::Completion;
 
 use crate::context::{Options, Outcome, Run, Transforms};
 use crate::error::{Error, Result};

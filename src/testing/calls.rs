@@ -91,6 +91,7 @@ pub(crate) const CALLS: &[(&str, Call)] = &[
     ("hnf with a transform", |options| {
         text(random_matrix(70, 60, 6, &mut rng(6)).hermite_form_with(&options.transforms(Transforms::Unreduced)))
     }),
+    ("wide hnf", |options| text(random_matrix(60, 100, 8, &mut rng(14)).hermite_form_with(&options))),
     ("hnf of a singular matrix, whose pivots depend on the prime", |options| {
         let mut a = low_rank(70, 70, 69, 8, &mut rng(13));
         a.row_mut(0).iter_mut().for_each(|x| *x *= 8171);

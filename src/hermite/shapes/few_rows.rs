@@ -7,6 +7,9 @@
 //! The proof is that `Y` solves `C·Y = right`, for the short integer matrix `C = left·T⁻¹`: the two sides are congruent, and
 //! too near to each other to differ. It holds for any number of equations, and so also proves a rank.
 
+use std::borrow::Cow;
+
+use super::Completion;
 use crate::context::{Run, parallel};
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
@@ -149,28 +152,16 @@ impl Product<'_> {
     /// The integers with these residues that are nearest to the long part's product, if the modulus proves them.
     fn completed(
         &self,
-        mut y: IntMatrix,
+        residues: IntMatrix,
         modulus: &Integer,
         long: &LongPart,
         run: &Run<'_>,
     ) -> Result<Option<IntMatrix>> {
-        let long_bits = long.fraction_bits as f64;
-        let work = (y.rows() * y.cols()) as f64 * (FEW_ROWS_ENTRY + big_product(long_bits, long_bits));
-        let errors =
-            parallel::try_map(work, y.view_mut().into_rows().zip(long.multiples.iter_rows()), |(row, multiples)| {
-                let mut error_bits = 0;
-                for (j, entry) in row.iter_mut().enumerate() {
-                    run.checkpoint()?;
-                    let mut sum = Integer::ZERO;
-                    multiples.iter().zip(long.rows.iter_rows()).for_each(|(multiple, x)| sum.add_mul(multiple, &x[j]));
-                    let estimate = sum.shifted_right(long.fraction_bits);
-                    let error = (&*entry - estimate.modulo(modulus)).centred(modulus);
-                    error_bits = error_bits.max(error.bits());
-                    *entry = estimate + error;
-                }
-                Ok(error_bits)
-            })?;
-        let needed = self.proving_precision(errors.into_iter().max().unwrap_or(0), long.size_bits());
+        let (multiples, rows) = (Cow::Borrowed(&long.multiples), Cow::Borrowed(&long.rows));
+        let completion =
+            Completion { residues, modulus: modulus.clone(), multiples, rows, fraction_bits: long.fraction_bits };
+        let (y, error_bits) = completion.complete(run)?;
+        let needed = self.proving_precision(error_bits, long.size_bits());
         Ok((modulus.bits() > needed).then_some(y))
     }
 }

@@ -4,8 +4,10 @@
 //! those in the same way as they do in `A`. And the form of a tall `[A₁; A₂]` is the leading block of the form of the
 //! nonsingular `[A₁ 0; A₂ I]`.
 
+mod completion;
 mod few_rows;
 
+pub(crate) use completion::Completion;
 use few_rows::Product;
 use rand::RngExt;
 
