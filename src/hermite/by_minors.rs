@@ -29,6 +29,7 @@ pub(super) fn hermite(a: &IntMatrix, run: &Run<'_>) -> Result<Option<IntMatrix>>
         None
     } else if in_limbs < by_remaindering {
         let _step = run.step("Cramer's rule modulo a power of 2");
+        run.reserve(128.0 * (n * (n + MINORS_SIDES)) as f64)?;
         limbs::minors(a, &sides).flatten()
     } else {
         cramer::minors(a, &sides, &norms, run)?
@@ -49,7 +50,10 @@ mod tests {
             let a = random_matrix(order, order, bits, rng);
             assert_eq!(with_run(|run| hermite(&a, run)), Some(flint::hnf(&a)), "{order}, {bits} bits");
         }
-        assert_eq!(with_run(|run| hermite(&low_rank(12, 12, 11, 30, rng), run)), None);
+        // The second is too large for the rank of its low words to be taken first.
+        for a in [low_rank(12, 12, 11, 30, rng), low_rank(34, 34, 33, 4, rng)] {
+            assert_eq!(with_run(|run| hermite(&a, run)), None);
+        }
     }
 
     #[test]

@@ -139,6 +139,7 @@ impl<'a> Job<'a> {
         if is_free
             && a.rows() == a.cols()
             && plan == Plan::Elimination(HermiteMethod::KannanBachem)
+            && self.profile.as_ref().is_none_or(|likely| likely.rank() == a.rows())
             && let Some(h) = by_minors::hermite(a, run)?
         {
             return Ok(Start::Done((h, None)));

@@ -120,7 +120,8 @@ pub(crate) fn minimal_denominator(x: RationalMatrix, run: &Run<'_>) -> Result<Tr
     combine(x.numerators.rows(), of_columns(x, run)?, run)
 }
 
-/// The same when `x` is over the determinant, in any terms. The columns after those that make up all of it are not looked at.
+/// The same for `x = ±A⁻¹·V` over `|det A|`, uncancelled. The lattice contains the rows of `A`, so its determinant divides that, and the
+/// columns after those that make up all of it are not looked at.
 pub(super) fn of_minors(x: RationalMatrix, run: &Run<'_>) -> Result<Triangular> {
     let (_step, order, mut rest) = (run.step("hcol"), x.numerators.rows(), x.denominator.clone());
     let completes = |factor: &Triangular| {

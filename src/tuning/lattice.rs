@@ -16,7 +16,8 @@ pub(crate) const WORD_HERMITE_ORDER: usize = 32;
 /// Whether the minors of a random matrix fit a word. A row adds two bits less than its entries have, and half those of the order.
 #[inline]
 pub(crate) fn minors_may_fit_a_word(order: usize, bits: u64) -> bool {
-    order as u64 * (2 * bits + u64::from(order.max(1).ilog2())).saturating_sub(4) <= 2 * 62
+    let order = order.max(1) as u64;
+    order * (4 * bits + u64::from((order * order).ilog2())).saturating_sub(8) <= 4 * 62
 }
 
 /// Bézout steps in place take up to this many entries.
