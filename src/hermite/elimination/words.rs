@@ -18,9 +18,9 @@ pub(super) fn hermite(a: &IntMatrix, bits: u64) -> Option<IntMatrix> {
     // Clearing more of the stack than is needed would be a noticeable part of the time.
     match rows * cols {
         0 => None,
-        ..=16 => with_room::<16, 4>(a),
-        ..=64 => with_room::<64, 8>(a),
-        ..=256 => with_room::<256, 16>(a),
+        1..=16 => with_room::<16, 4>(a),
+        17..=64 => with_room::<64, 8>(a),
+        65..=256 => with_room::<256, 16>(a),
         _ => with_room::<MOST_ENTRIES, WORD_HERMITE_ORDER>(a),
     }
 }

@@ -46,6 +46,9 @@ struct Liftings<'a> {
     stretch_bits: (f64, f64),
 }
 
+/// The tag, this rank's state, and the primes and states of the others.
+type Saved = (String, LiftState, Vec<Vec<FloatRing>>, States);
+
 impl<'a> Liftings<'a> {
     fn start(joint: &Joint<'a>, system: System<'a>, total_bits: f64, run: &Run<'_>) -> Result<Self> {
         let bit_cost = joint.own.layout.own_bit_cost(system.b.rows());
@@ -85,8 +88,7 @@ impl<'a> Liftings<'a> {
 
     /// Takes up a saved state if it has the same primes, and returns what was saved beside it.
     fn restore<T: Decode>(&mut self, keeper: &Keeper<'_>) -> Option<T> {
-        let ((tag, own, bases, states), beside): ((String, LiftState, Vec<Vec<FloatRing>>, States), T) =
-            keeper.restore()?;
+        let ((tag, own, bases, states), beside): (Saved, T) = keeper.restore()?;
         (tag == STATE_TAG && bases == self.helpers.bases).then(|| self.own.take_up(own))??;
         self.states = states;
         Some(beside)
