@@ -51,6 +51,16 @@ impl Integer {
         }
     }
 
+    /// `self = a·b`, in the memory that it has.
+    #[inline]
+    pub(crate) fn set_product(&mut self, a: &Self, b: &Self) {
+        match in_a_word(a, b, i64::checked_mul) {
+            Some(value) => *self = Self(value),
+            // SAFETY: the three pointers are valid fmpz values.
+            None => with_flint(|| unsafe { long::mul(&mut self.0, &a.0, &b.0) }),
+        }
+    }
+
     /// `self += a·b`.
     #[inline]
     pub(crate) fn add_mul(&mut self, a: &Self, b: &Self) {

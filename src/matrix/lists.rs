@@ -101,6 +101,23 @@ impl Accumulator {
         row.iter().for_each(|(place, x)| self.at(*place).sub_mul(factor, x));
     }
 
+    /// `self += factor·row`, where a new entry takes its memory from one of `spare`, while they last.
+    pub(crate) fn add_reusing(&mut self, factor: &Integer, row: &[(u32, Integer)], spare: &mut Row) {
+        for (place, x) in row {
+            let value = self.at(*place);
+            if value.is_zero() {
+                *value = spare.pop().unwrap_or_default().1;
+                value.set_product(factor, x);
+            } else if !factor.is_unit() {
+                value.add_mul(factor, x);
+            } else if factor.is_one() {
+                *value += x;
+            } else {
+                *value -= x;
+            }
+        }
+    }
+
     /// Takes out the first nonzero entry.
     #[inline]
     pub(crate) fn pop_first(&mut self) -> Option<(u32, Integer)> {

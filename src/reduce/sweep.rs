@@ -69,6 +69,15 @@ pub(super) struct Front {
     bytes: f64,
 }
 
+/// What a sweep reuses from one batch of rows to the next.
+#[derive(Default)]
+struct Scratch {
+    /// One for each thread.
+    sums: Vec<Accumulator>,
+    /// Rows that nothing reads any more, and that still count in the bytes. Freeing a long integer that another thread made is slow.
+    spent: Vec<Row>,
+}
+
 fields!(Sweep { pivots, cost });
 fields!(Front { pivots, done, transpose, solved, readers, has_pivot, rest, bytes });
 
@@ -77,21 +86,22 @@ impl Front {
     pub(super) fn advance(&mut self, sink: &mut Sink<'_>, pause: Pause<'_>) -> Result<Option<SparseMatrix>> {
         let (a, run) = (&sink.block.matrix, sink.run);
         let _step = run.step("sweep");
-        let sums = &mut Vec::new();
+        let scratch = &mut Scratch::default();
         while self.rest.len() < a.rows() {
             if self.done < self.pivots.len() {
                 let pivots = self.independent_pivots(a);
                 let rows: Vec<_> = pivots.iter().map(|&(row, col)| (row as usize, Some(col))).collect();
-                for multiples in self.substituted(a, &rows, sums) {
-                    self.take_pivot(multiples, sink)?;
+                for multiples in self.substituted(a, &rows, scratch) {
+                    self.take_pivot(multiples, scratch, sink)?;
                 }
                 run.progress(self.done, self.pivots.len())?;
             } else {
-                self.take_rest(a, sums);
+                self.take_rest(a, scratch);
                 run.checkpoint()?;
             }
             run.reserve(self.bytes)?;
             if pause() {
+                self.bytes -= scratch.spent.iter().map(row_bytes).sum::<f64>();
                 return Ok(None);
             }
         }
@@ -110,7 +120,7 @@ impl Front {
 
     /// A pivot's row has no entry in a later pivot's column, so the pivots' columns never change: each pivot is still the
     /// unit that it was, and the multiples of its row are entries of the input.
-    fn take_pivot(&mut self, multiples: Row, sink: &mut Sink<'_>) -> Result<()> {
+    fn take_pivot(&mut self, multiples: Row, scratch: &mut Scratch, sink: &mut Sink<'_>) -> Result<()> {
         let (a, (row, col)) = (&sink.block.matrix, self.pivots[self.done]);
         let pivot = a.get(row as usize, col as usize).cloned().unwrap_or_default();
         let others = self.transpose.row_entries(col as usize).filter(|entry| entry.0 != row);
@@ -118,22 +128,20 @@ impl Front {
         sink.column_step(col, || multiples.clone())?;
         sink.pivot(row, col, pivot);
         self.has_pivot[row as usize] = true;
-        self.bytes += row_bytes(&multiples);
         self.solved[col as usize] = Some(multiples);
-        a.row(row as usize).0.iter().for_each(|&col| self.release(col));
+        a.row(row as usize).0.iter().for_each(|&col| self.release(col, scratch));
         self.done += 1;
         Ok(())
     }
 
     /// Finds the next few rows of the result.
-    fn take_rest(&mut self, a: &SparseMatrix, sums: &mut Vec<Accumulator>) {
+    fn take_rest(&mut self, a: &SparseMatrix, scratch: &mut Scratch) {
         let open = (self.rest.len()..a.rows()).filter(|&row| !self.has_pivot[row]);
         let rows: Vec<_> = open.take(SWEPT_TOGETHER).map(|row| (row, None)).collect();
-        for (entries, &(row, _)) in self.substituted(a, &rows, sums).into_iter().zip(&rows) {
-            self.bytes += row_bytes(&entries);
+        for (entries, &(row, _)) in self.substituted(a, &rows, scratch).into_iter().zip(&rows) {
             self.rest.resize(row, Row::new());
             self.rest.push(entries);
-            a.row(row).0.iter().for_each(|&col| self.release(col));
+            a.row(row).0.iter().for_each(|&col| self.release(col, scratch));
         }
         if rows.is_empty() {
             self.rest.resize(a.rows(), Row::new());
@@ -141,33 +149,52 @@ impl Front {
     }
 
     /// These rows, each less the multiples of the pivots' rows that clear their columns. One that names the column of its own
-    /// pivot loses that entry, and is divided by it. `sums` has room for each thread.
-    fn substituted(&self, a: &SparseMatrix, rows: &[(usize, Option<u32>)], sums: &mut Vec<Accumulator>) -> Vec<Row> {
+    /// pivot loses that entry, and is divided by it.
+    fn substituted(&mut self, a: &SparseMatrix, rows: &[(usize, Option<u32>)], scratch: &mut Scratch) -> Vec<Row> {
+        let Scratch { sums, spent } = scratch;
         let solved = |&(row, _): &(usize, _)| a.row(row).0.iter().filter_map(|&col| self.solved[col as usize].as_ref());
         let cost = |rest: &Row| rest.first().map_or(0.0, |(_, x)| rest.len() as f64 * sweep_entry_cost(x.bits()));
         let work = rows.iter().flat_map(solved).map(cost).sum();
         let threads = parallel::width(work).min(rows.len()).max(1);
         sums.resize_with(sums.len().max(threads), || Accumulator::new(a.cols()));
-        let substitute = |&(row, own): &(usize, Option<u32>), sum: &mut Accumulator| {
-            let sign = own.and_then(|col| a.get(row, col as usize)).cloned().unwrap_or(Integer::ONE);
-            for (col, x) in a.row_entries(row).filter(|entry| Some(entry.0) != own) {
-                match &self.solved[col as usize] {
-                    Some(rest) => sum.subtract(&(x * &sign), rest),
-                    None => sum.at(col).add_mul(x, &sign),
-                }
-            }
-            sum.take_row()
-        };
-        let parts = rows.chunks(rows.len().div_ceil(threads).max(1)).zip(sums);
-        let parts =
-            parallel::map(work, parts, |(rows, sum)| Vec::from_iter(rows.iter().map(|row| substitute(row, sum))));
-        parts.into_iter().flatten().collect()
+        let mut jobs: Vec<_> = rows.iter().map(|&row| (row, spent.pop().unwrap_or_default())).collect();
+        let parts = jobs.chunks_mut(rows.len().div_ceil(threads).max(1)).zip(sums);
+        let growth = parallel::map(work, parts, |(jobs, sum)| {
+            jobs.iter_mut().map(|(row, entries)| self.substitute(a, *row, entries, sum)).sum::<f64>()
+        });
+        self.bytes += growth.iter().sum::<f64>();
+        jobs.into_iter().map(|(_, entries)| entries).collect()
     }
 
-    fn release(&mut self, col: u32) {
+    /// Puts one of those rows in the place of a spent one, and returns how many more bytes it has.
+    fn substitute(
+        &self,
+        a: &SparseMatrix,
+        (row, own): (usize, Option<u32>),
+        entries: &mut Row,
+        sum: &mut Accumulator,
+    ) -> f64 {
+        let before = row_bytes(entries);
+        let sign = own.and_then(|col| a.get(row, col as usize)).cloned().unwrap_or(Integer::ONE);
+        for (col, x) in a.row_entries(row).filter(|entry| Some(entry.0) != own) {
+            match &self.solved[col as usize] {
+                Some(rest) => sum.add_reusing(&-(x * &sign), rest, entries),
+                None => sum.at(col).add_mul(x, &sign),
+            }
+        }
+        *entries = sum.take_row();
+        row_bytes(entries) - before
+    }
+
+    fn release(&mut self, col: u32, scratch: &mut Scratch) {
         self.readers[col as usize] -= 1;
-        if self.readers[col as usize] == 0 {
-            self.bytes -= self.solved[col as usize].take().as_ref().map_or(0.0, row_bytes);
+        if self.readers[col as usize] == 0
+            && let Some(row) = self.solved[col as usize].take()
+        {
+            match scratch.spent.len() < 2 * SWEPT_TOGETHER {
+                true => scratch.spent.push(row),
+                false => self.bytes -= row_bytes(&row),
+            }
         }
     }
 }
