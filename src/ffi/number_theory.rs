@@ -24,9 +24,8 @@ impl Integer {
             if self.is_one() {
                 break;
             }
-            let rest = if self.is_zero() { x.clone() } else { x.modulo(&self) };
-            if !rest.is_zero() {
-                self = self.gcd(&rest);
+            if !x.is_zero() && !self.divides(x) {
+                self = self.gcd(x);
             }
         }
         self

@@ -18,11 +18,8 @@ pub struct RationalMatrix {
 impl RationalMatrix {
     /// `numerators / denominator` in lowest terms. The denominator must not be zero.
     pub(crate) fn new(mut numerators: IntMatrix, mut denominator: Integer) -> Self {
-        let (mut entries, zero) = (numerators.entries(), Integer::ZERO);
-        // Starting from the shorter number leaves the rest of the longer to one division.
-        let mut pair = [&denominator, entries.next().unwrap_or(&zero)];
-        pair.sort_unstable_by_key(|x| x.bits());
-        let common = pair[0].abs().gcd_with_all([pair[1]]).gcd_with_all(entries);
+        let mut entries = numerators.entries();
+        let common = denominator.gcd(entries.next().unwrap_or(&Integer::ZERO)).gcd_with_all(entries);
         if denominator.is_negative() {
             denominator.negate();
             numerators.entries_mut().iter_mut().for_each(Integer::negate);
