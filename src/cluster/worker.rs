@@ -12,6 +12,7 @@ use super::link::{BROADCAST_BYTES, Head, Link, Message, decoded_error, encoded_e
 use super::spawn;
 use crate::context::{Options, Run, memory};
 use crate::error::{Error, Result};
+use crate::ffi::prefer_huge_pages;
 use crate::tasks::{Address, Store};
 
 /// Serves rank 0 until it ends, and gives its error if it has one. `fitness` is a failure to report at once.
@@ -75,7 +76,8 @@ fn relay(link: &mut dyn Link, requests: Sender<Message>, replies: &Receiver<Mess
 /// Takes part in the broadcast of a job, whether or not there is room to keep it.
 fn receive_job(link: &mut dyn Link, length: usize, options: &Options) -> Result<Vec<u8>> {
     // The job is held twice while it is decoded.
-    let mut job = memory::check(2.0 * length as f64, options.memory_limit).map(|()| Vec::with_capacity(length));
+    let room = memory::check(2.0 * length as f64, options.memory_limit);
+    let mut job = room.map(|()| prefer_huge_pages(Vec::with_capacity(length)));
     let mut piece = vec![0; length.min(BROADCAST_BYTES)];
     for start in (0..length).step_by(BROADCAST_BYTES) {
         piece.truncate(length - start);

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
+use crate::context::parallel;
 use crate::ffi::{IntMatrix, Integer};
+use crate::tuning::{GCD_PRODUCTS, big_product};
 
 /// `(f, B)` with `det a = f·det B`, and no `B` if `f` is the determinant.
 pub(super) fn strip(a: &IntMatrix) -> (Integer, Option<Cow<'_, IntMatrix>>) {
@@ -11,10 +13,11 @@ pub(super) fn strip(a: &IntMatrix) -> (Integer, Option<Cow<'_, IntMatrix>>) {
         return ((0..n).map(|i| &a[(i, i)]).product(), None);
     }
     let (mut b, mut factors) = (Cow::Borrowed(a), Vec::new());
-    // A gcd of long entries costs some fifty products, which a small matrix would not earn back.
-    for line in 0..if n > 30 || n > 12 && a.max_bits() <= 62 { 2 * n } else { 0 } {
+    // A small matrix would not earn back the gcds of long entries.
+    let multiples = if n > 30 || n > 12 && a.max_bits() <= 62 { content_multiples(a) } else { Vec::new() };
+    for (line, multiple) in multiples.iter().chain(&multiples).enumerate() {
         let places = (0..n).map(|k| if line < n { (line, k) } else { (k, line - n) });
-        let gcd = Integer::ZERO.gcd_with_all(places.clone().map(|at| &b[at]));
+        let gcd = multiple.clone().gcd_with_all(places.clone().map(|at| &b[at]));
         if gcd.is_zero() {
             return (gcd, None);
         }
@@ -24,4 +27,13 @@ pub(super) fn strip(a: &IntMatrix) -> (Integer, Option<Cow<'_, IntMatrix>>) {
         }
     }
     (factors.into_iter().product(), Some(b))
+}
+
+/// For each `i`, a multiple of the gcd of row `i` and of that of column `i`. It is usually short, and then one long gcd has
+/// served both lines.
+fn content_multiples(a: &IntMatrix) -> Vec<Integer> {
+    let n = a.rows();
+    let bits = (0..n).map(|i| a[(i, i)].bits() as f64);
+    let work = bits.map(|bits| GCD_PRODUCTS * big_product(bits, bits)).sum();
+    parallel::map(work, 0..n, |i| a[(i, i)].gcd(&(&a[(i, (i + 1) % n)] * &a[((i + 1) % n, i)])))
 }

@@ -27,7 +27,7 @@ pub(crate) use fractions::Fractions;
 pub(crate) use grid::{Grid, transpose_into};
 pub(crate) use indices::{complement, is_odd};
 pub(crate) use norms::{Norms, UpperBound, power_of_two};
-pub(crate) use packed::{Packed, largest};
+pub(crate) use packed::{Bands, Packed, largest};
 pub use rational::RationalMatrix;
 pub use sparse::SparseMatrix;
 pub(crate) use tiled::Tiled;

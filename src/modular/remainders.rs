@@ -9,7 +9,7 @@ use crate::ffi::{Divisor, Integer, View};
 use crate::matrix::{Grid, digits};
 use crate::simd::Entry;
 use crate::tuning::kernels::REMAINDERED_TOGETHER;
-use crate::tuning::{BATCH_ENTRIES, big_product};
+use crate::tuning::{BATCH_ENTRIES, CONVERTED_TOGETHER, big_product};
 
 /// A list of integers known modulo a growing product of primes.
 #[derive(Clone)]
@@ -166,10 +166,12 @@ pub(crate) fn map_images_in<E: Entry, T: Send>(
         }
         return Ok(results);
     }
-    // Cutting long entries into digits costs as much as about 20 long primes' share of the product, or 40 short ones'.
+    // Each batch cuts long entries into digits again, so its images may take as much room as the entries do.
     let least = if short { 1 } else { 192 / size_of::<E::Stored>() };
     let threads = parallel::width(total);
-    let size = (BATCH_ENTRIES / entries.max(1)).clamp(least, 128).next_multiple_of(threads);
+    let room = if short { 0 } else { a.longest_and_mean_bits().1 as usize / 8 / size_of::<E::Stored>() };
+    let size = (BATCH_ENTRIES / entries.max(1)).clamp(least, 128).max(room.min(CONVERTED_TOGETHER));
+    let size = size.next_multiple_of(threads);
     // Where a batch stays in the cache, each thread takes one of its own.
     let lanes = if entries * least <= BATCH_ENTRIES && rings.len() >= least * threads { threads } else { 1 };
     let images = (size * lanes).min(rings.len());

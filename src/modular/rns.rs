@@ -233,7 +233,7 @@ impl Basis {
     }
 
     /// A bound on the magnitude of a residue.
-    fn radius(&self) -> f64 {
+    pub(crate) fn radius(&self) -> f64 {
         self.rings.iter().map(|ring| ring.reducer().radius()).fold(0.0, f64::max)
     }
 

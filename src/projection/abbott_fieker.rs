@@ -14,7 +14,7 @@ use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::Integer;
 use crate::matrix::Triangular;
-use crate::solve::Guess;
+use crate::solve::{Dividend, Guess};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Goal {
@@ -54,6 +54,7 @@ pub(super) fn deflate(
     projection: Option<Projection>,
     run: &Run<'_>,
 ) -> Result<Integer> {
+    let dividend = if goal == Goal::Determinant { Dividend::Determinant } else { Dividend::LargestFactor };
     let mut planner = Planner::new(goal);
     let mut step = planner.start(deflation, projection);
     loop {
@@ -62,7 +63,7 @@ pub(super) fn deflate(
         }
         planner.charge(deflation, &step);
         step = match step {
-            Step::Guess => Step::Choose(deflation.guess(run)?),
+            Step::Guess => Step::Choose(deflation.guess_dividing(dividend, run)?),
             Step::Choose(guess) => planner.after_guess(deflation, guess),
             Step::Survey(guess) => Step::Extract(survey(deflation, guess, Widening::ByCost, run)?.projection),
             Step::Invert(mut guess) => match inverse::invariant_factors(deflation, &mut guess, run)? {

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Norms, RationalMatrix, Triangular};
 use crate::modular::{Primes, may_use_wide_primes};
-use crate::solve::{Guess, Solver, cramer};
+use crate::solve::{Dividend, Guess, Proved, Solver, cramer};
 
 /// Which steps the adaptive loop may take.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -116,8 +116,13 @@ impl<'a> Deflation<'a> {
 
     /// Guesses the denominator of one projection of `B`.
     pub(crate) fn guess(&mut self, run: &Run<'_>) -> Result<Guess> {
-        let guess = self.quotient.guess(run)?;
-        if guess.proved {
+        self.guess_dividing(Dividend::LargestFactor, run)
+    }
+
+    /// The same, or for a determinant perhaps a multiple.
+    pub(super) fn guess_dividing(&mut self, dividend: Dividend, run: &Run<'_>) -> Result<Guess> {
+        let guess = self.quotient.guess(dividend, run)?;
+        if guess.proved == Proved::Denominator || guess.proved == Proved::Order && dividend == Dividend::Determinant {
             self.evidence.add_divisor(&(self.quotient.product() * &guess.denominator));
         }
         Ok(guess)

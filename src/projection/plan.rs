@@ -9,7 +9,7 @@ use crate::ffi::Integer;
 use crate::matrix::RationalMatrix;
 use crate::modular::iliopoulos::moduli::part_at;
 use crate::modular::{Arithmetic, FloatRing, with_ring};
-use crate::solve::{Guess, Solver};
+use crate::solve::{Guess, Proved, Solver};
 use crate::tuning::elimination_cost;
 use crate::tuning::projection::{
     COLUMNS_A_FACTOR, CONVINCING_BITS, FIRST_WIDTH, GUESS_COLUMNS, HINT_PATIENCE, INVERSE_MIN_SHARE,
@@ -80,7 +80,7 @@ impl Planner {
         let likely = Guess {
             denominator: moduli.iter().product(),
             numerator_bits: inverse_bits(deflation),
-            proved: false,
+            proved: Proved::Nothing,
             lattice: None,
         };
         let projecting = guessing_cost(deflation) + self.projection_cost(deflation, &likely);

@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Norms, RationalMatrix, Triangular};
 use crate::modular::{FloatRing, modular_hermite, multiply};
-use crate::solve::{Guess, Solver};
+use crate::solve::{Dividend, Guess, Solver};
 use crate::tuning::projection::{INVERSE_SLACK_BITS, removal_cost, unfactored_bit_cost};
 use crate::tuning::{INVERSE_ELIMINATIONS, LIFTING_BATCH, elimination_cost};
 
@@ -156,10 +156,10 @@ impl<'a> Quotient<'a> {
     }
 
     /// Guesses the denominator of one projection, from a few combinations of its entries.
-    pub(super) fn guess(&mut self, run: &Run<'_>) -> Result<Guess> {
+    pub(super) fn guess(&mut self, dividend: Dividend, run: &Run<'_>) -> Result<Guess> {
         let count = self.factored(run)?.1.sides();
         let sides = self.shortened(random_sides(count, self.order(), run), run)?;
-        let guess = self.factored(run)?.1.guess(&sides, run)?;
+        let guess = self.factored(run)?.1.guess(&sides, dividend, run)?;
         if !self.is_shortened() {
             self.inverse = Inverse::Measured { bits: guess.numerator_bits };
         }

@@ -7,7 +7,7 @@ use crate::context::{DetMethod, HermiteMethod, Options, Outcome, SmithMethod, So
 use crate::ffi::{IntMatrix, Integer, flint};
 use crate::matrix::Norms;
 use crate::modular::{Primes, Ring};
-use crate::solve::Guess;
+use crate::solve::{Guess, Proved};
 use crate::testing::{cases, low_rank, planted, random_matrix, rng, with_run};
 
 fn first_primes(count: usize) -> Vec<Integer> {
@@ -134,7 +134,10 @@ fn a_short_inverse_gives_an_ill_conditioned_determinant_unless_the_guess_has_mis
     };
     assert_eq!(by_inverse(&a, None), Some(flint::det(&a)));
     assert_eq!(
-        by_inverse(&a, Some(Guess { denominator: 6.into(), numerator_bits: 9, proved: false, lattice: None })),
+        by_inverse(
+            &a,
+            Some(Guess { denominator: 6.into(), numerator_bits: 9, proved: Proved::Nothing, lattice: None })
+        ),
         None
     );
 }

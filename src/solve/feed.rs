@@ -49,6 +49,10 @@ impl<'a> Feed<'a> {
         (&self.scale, &self.carries, self.steps_left)
     }
 
+    pub(super) fn into_state(self) -> FeedState {
+        (self.scale, self.carries, self.steps_left)
+    }
+
     pub(super) fn restore(&mut self, state: FeedState) {
         (self.scale, self.carries, self.steps_left) = state;
     }

@@ -8,7 +8,7 @@ use std::mem::take;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::layout::Shape;
-use super::lifting::{Bounds, Guess, MARGIN_BITS, PLAIN, PROBES, attempts};
+use super::lifting::{Bounds, Guess, MARGIN_BITS, PLAIN, PROBES, Proved, attempts};
 use super::radix::{Base, Digits, Expansion, joined};
 use super::relations::{Finding, Relations};
 use crate::context::{Run, parallel};
@@ -38,8 +38,7 @@ struct Lattice<'a> {
     wanted: usize,
     /// From each lifting, the digits that it has not seen, and their primes.
     blocks: Vec<(Expansion<'a>, Vec<FloatRing>)>,
-    /// The precision that it has seen, and that at which it sees more.
-    seen: f64,
+    /// The precision at which it sees more.
     due: f64,
 }
 
@@ -62,7 +61,6 @@ impl<'a> Guessing<'a> {
             sides,
             wanted,
             blocks: (0..liftings).map(|_| (Expansion::new(base, shape.sides * shape.probes), Vec::new())).collect(),
-            seen: 0.0,
             due: LEAST_BLOCK_BITS.max(bounds.least_precision as f64),
         });
         let attempts = attempts(bounds.least_precision, bounds.proving_precision()).peekable();
@@ -103,7 +101,7 @@ impl<'a> Guessing<'a> {
         let (batch, is_over) = (take(waiting), AtomicBool::new(false));
         let work = self.block_cost(batch.len());
         let push = || {
-            let push = |digits| self.add(0, digits, run).and_then(|()| self.examine(false, run)).transpose();
+            let push = |digits| self.add(0, digits, run).and_then(|()| self.examine(run)).transpose();
             let guess = batch.into_iter().find_map(push).transpose();
             is_over.store(true, Relaxed);
             guess
@@ -148,12 +146,11 @@ impl<'a> Guessing<'a> {
         Ok(())
     }
 
-    /// Returns a guess, or fails, by the time that the precision reaches the bounds. If it `is_free`, the lattice takes half a
-    /// block as well as a whole one.
-    pub(super) fn examine(&mut self, is_free: bool, run: &Run<'_>) -> Result<Option<Guess>> {
+    /// Returns a guess, or fails, by the time that the precision reaches the bounds.
+    pub(super) fn examine(&mut self, run: &Run<'_>) -> Result<Option<Guess>> {
         run.progress(self.bits as usize, self.end() as usize)?;
         match self.one_by_one(run)? {
-            None => self.simultaneously(is_free, run),
+            None => self.simultaneously(run),
             guess => Ok(guess),
         }
     }
@@ -174,20 +171,14 @@ impl<'a> Guessing<'a> {
         }
     }
 
-    fn simultaneously(&mut self, is_free: bool, run: &Run<'_>) -> Result<Option<Guess>> {
-        let Some(lattice) = &mut self.lattice else { return Ok(None) };
-        let least = (lattice.seen + LEAST_BLOCK_BITS.max(BLOCK_SHARE * self.bits / 2.0))
-            .max(self.bounds.least_precision as f64);
-        if self.bits < if is_free { least.min(lattice.due) } else { lattice.due } {
-            return Ok(None);
-        }
+    fn simultaneously(&mut self, run: &Run<'_>) -> Result<Option<Guess>> {
+        let Some(lattice) = self.lattice.as_mut().filter(|lattice| lattice.due <= self.bits) else { return Ok(None) };
         let mut blocks = Vec::new();
         for (block, primes) in &mut lattice.blocks {
             blocks.push(Digits { values: take(&mut block.values(run)?.0), primes: take(primes) });
             *block = Expansion::new(self.base, lattice.shape.sides * lattice.shape.probes);
         }
         lattice.relations.push(&blocks, run)?;
-        lattice.seen = self.bits;
         match lattice.relations.finding(lattice.sides, lattice.wanted, self.bounds, run)? {
             Finding::Found(guess) => return Ok(Some(guess)),
             Finding::Degenerate => self.lattice = None,
@@ -213,7 +204,8 @@ impl Lattice<'_> {
 fn reconstruct(values: &[Integer], modulus: &Integer, bounds: Bounds, longest: u64) -> Option<Guess> {
     let proved = modulus.bits() >= bounds.proving_precision();
     let room = modulus.bits().checked_sub(MARGIN_BITS)?;
-    let mut guess = Guess { denominator: Integer::ONE, numerator_bits: 0, proved, lattice: None };
+    let mut guess =
+        Guess { denominator: Integer::ONE, numerator_bits: 0, proved: Proved::denominator_if(proved), lattice: None };
     for value in values {
         let (value, known) = ((value * &guess.denominator).modulo(modulus), guess.denominator.bits() - 1);
         let (numerator, denominator) = if proved {

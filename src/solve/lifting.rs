@@ -11,7 +11,7 @@ use crate::context::{Rng, Run, parallel};
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Grid, Norms, RationalMatrix};
-use crate::tasks::{Digest, Keeper, fields, resumable};
+use crate::tasks::{Decode, Decoder, Digest, Encode, Encoder, Keeper, fields, resumable};
 use crate::tuning::{ATTEMPT_GROWTH, LIFTING_BATCH};
 
 /// The number of combinations. A prime `p` of the denominator escapes them all with probability about `p⁻⁴`.
@@ -42,13 +42,44 @@ pub(crate) struct Guess {
     pub(crate) denominator: Integer,
     /// The length of the numerators over that denominator.
     pub(crate) numerator_bits: u64,
-    /// Whether the precision reached the bounds, which proves that the denominator divides the determinant.
-    pub(crate) proved: bool,
+    pub(crate) proved: Proved,
     /// The lattice that found it, if one did.
     pub(crate) lattice: Option<Lattice>,
 }
 
 fields!(Guess { denominator, numerator_bits, proved, lattice });
+
+/// What the precision has proved of a guess's denominator.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Proved {
+    Nothing,
+    /// It is the denominator of some combinations, and so divides the largest invariant factor.
+    Denominator,
+    /// It is the order of the group that they generate modulo 1: a multiple of their denominator that divides the determinant.
+    Order,
+}
+
+impl Proved {
+    const ALL: [Self; 3] = [Self::Nothing, Self::Denominator, Self::Order];
+
+    /// For the denominator of fractions that may have been reconstructed from a precision past their bounds.
+    pub(super) fn denominator_if(is_past_bounds: bool) -> Self {
+        if is_past_bounds { Self::Denominator } else { Self::Nothing }
+    }
+}
+
+/// The numbers are part of the checkpoint format.
+impl Encode for Proved {
+    fn encode(&self, out: &mut Encoder<'_>) {
+        out.put(&(*self as usize));
+    }
+}
+
+impl Decode for Proved {
+    fn decode(input: &mut Decoder<'_>) -> Option<Self> {
+        Self::ALL.get(input.take::<usize>()?).copied()
+    }
+}
 
 impl Guess {
     /// The memory for this many numerators.
@@ -87,9 +118,11 @@ pub(super) struct Bounds {
     pub(super) least_precision: u64,
     /// Whether more digits are worth a proof, as they are unless the numerators follow.
     pub(super) wants_proof: bool,
+    /// Whether [`Proved::Order`] will do. The digits are the same either way, so it is no part of the work's name.
+    pub(super) takes_order: bool,
 }
 
-fields!(Bounds { numerator, denominator, least_precision, wants_proof });
+fields!(Bounds { numerator, denominator, least_precision, wants_proof } and takes_order: false);
 
 impl Bounds {
     /// The precision from which only one fraction fits them.
@@ -98,11 +131,18 @@ impl Bounds {
     }
 }
 
+/// What a guess should divide.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Dividend {
+    LargestFactor,
+    Determinant,
+}
+
 /// What a guess is for.
 #[derive(Clone, Copy)]
 pub(super) enum Purpose {
     /// A divisor of the determinant.
-    Divisor,
+    Divisor(Dividend),
     /// A round of a solution, which believes no fraction below this precision.
     Numerators { least_precision: u64 },
 }
@@ -189,7 +229,7 @@ pub(super) fn guess(
     let (step, mut rng, n) = (run.step("denominator"), run.rng(), b.cols());
     let Shape { sides, probes } = lifting.shape();
     let (mixed, wanted) = match purpose {
-        Purpose::Divisor if b.rows() == sides => (b.clone(), sides),
+        Purpose::Divisor(_) if b.rows() == sides => (b.clone(), sides),
         _ => (mixtures(b, sides, &mut rng), 1),
     };
     let weights = Grid::from_fn(probes, n, |_, _| rng.random_range(0..1 << WEIGHT_BITS).into());
@@ -199,7 +239,8 @@ pub(super) fn guess(
         numerator: facts.hadamard_bits + sum_bits,
         denominator: facts.hadamard_bits,
         least_precision: if let Purpose::Numerators { least_precision } = purpose { least_precision } else { 0 },
-        wants_proof: matches!(purpose, Purpose::Divisor),
+        wants_proof: matches!(purpose, Purpose::Divisor(_)),
+        takes_order: matches!(purpose, Purpose::Divisor(Dividend::Determinant)),
     };
     let compute = |keeper: &mut Keeper<'_>, run: &Run<'_>| lifting.guess(&mixed, wanted, &weights, bounds, keeper, run);
     let input = ("guess", lifting.name(), facts.digest, &mixed, wanted, (&weights, bounds));

@@ -7,8 +7,8 @@ use crate::simd::vectorized;
 
 /// A lattice basis that takes in digits.
 pub(super) trait Mending: Send {
-    /// A nonsingular `T` for which the product of the primes divides `T·products`, and which keeps the basis reduced. The
-    /// products and that of the primes are at most 2²⁶, so that floats are exact throughout.
+    /// A basis `T` of the rows `t` for which the product of the primes divides `t·products`. It keeps the lattice's basis
+    /// reduced. The products and that of the primes are at most 2²⁶, so that floats are exact throughout.
     fn transform(&mut self, products: &IntMatrix, primes: &[FloatRing]) -> IntMatrix;
 }
 

@@ -26,7 +26,7 @@ pub(crate) mod words;
 
 pub(crate) use block_inverse::{BlockInverse, Factors};
 pub(crate) use fraction_free::FractionFree;
-pub(crate) use lifting::Guess;
+pub(crate) use lifting::{Dividend, Guess, Proved};
 pub(crate) use padic::Stretches;
 pub(crate) use pivot_block::{GUESSING_PRIMES, Known, Nonsingular, PivotBlock, side_by_side};
 pub(crate) use sides::Sides;

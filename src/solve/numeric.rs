@@ -3,7 +3,7 @@
 //! A step amplifies the exact residual by `2^gain`, rounds the floating-point solution to integers `x`, and subtracts
 //! `A·x` exactly. Floating point only proposes the digits: a step that is too inaccurate shows as a residual that grows.
 
-use super::lifting::{Bounds, Guess, Lifted, Lifting, MARGIN_BITS, PROBES, WEIGHT_BITS, attempts};
+use super::lifting::{Bounds, Guess, Lifted, Lifting, MARGIN_BITS, PROBES, Proved, WEIGHT_BITS, attempts};
 use super::padic::WORD_BITS;
 use crate::context::{Run, parallel};
 use crate::error::Result;
@@ -191,7 +191,7 @@ impl Lifting for Numeric<'_> {
 /// The common denominator of the fractions near `value/2^bits`, by continued fractions (Wan, section 4.4).
 fn reconstruct(values: &[Integer], bits: u64, error_bits: u64) -> Option<Guess> {
     let scale = Integer::ONE.shifted_left(bits);
-    let mut guess = Guess { denominator: Integer::ONE, numerator_bits: 0, proved: false, lattice: None };
+    let mut guess = Guess { denominator: Integer::ONE, numerator_bits: 0, proved: Proved::Nothing, lattice: None };
     for value in values {
         let radius = guess.denominator.shifted_left(error_bits);
         let (numerator, denominator) = (value * &guess.denominator).simplest_fraction_near(&radius, &scale);

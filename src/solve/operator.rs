@@ -3,9 +3,10 @@
 use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::{IntMatrix, View, ViewMut};
-use crate::matrix::Packed;
-use crate::modular::{FloatRing, Primes, map_images_in};
-use crate::simd::Entry;
+use crate::matrix::{Bands, Packed};
+use crate::modular::{Basis, FloatRing, Primes};
+use crate::simd::{Entry, even_share};
+use crate::tuning::CONVERTED_TOGETHER;
 use crate::tuning::lifting::CONVERTED_ENTRY;
 
 pub(super) struct Operator {
@@ -20,12 +21,14 @@ impl Operator {
 
     /// `a` modulo each prime.
     pub(super) fn modulo_each(a: &IntMatrix, rings: &[FloatRing], run: &Run<'_>) -> Result<Vec<Self>> {
-        let work = CONVERTED_ENTRY * (a.rows() * a.cols()) as f64;
-        if rings.iter().copied().all(Primes::is_short) {
-            map_images_in(a.view(), rings, work, run, |ring, image| Ok(Self::new::<i16>(*ring, image.view())))
-        } else {
-            map_images_in(a.view(), rings, work, run, |ring, image| Ok(Self::new::<i32>(*ring, image.view())))
+        let mut operators = Vec::with_capacity(rings.len());
+        for batch in rings.chunks(even_share(rings.len(), CONVERTED_TOGETHER).max(1)) {
+            let are_short = batch.iter().copied().all(Primes::is_short);
+            let images = if are_short { packed::<i16>(a, batch, run)? } else { packed::<i32>(a, batch, run)? };
+            operators.extend(batch.iter().zip(images).map(|(&ring, packed)| Self { ring, packed }));
+            run.progress(operators.len(), rings.len())?;
         }
+        Ok(operators)
     }
 
     pub(super) fn transposed(&self) -> Self {
@@ -41,4 +44,12 @@ impl Operator {
     pub(super) fn subtract(&self, vectors: View<'_, f64>, out: ViewMut<'_, f64>) {
         self.packed.products_mod(self.ring.reducer(), -1.0, vectors, 1.0, out);
     }
+}
+
+/// The images of `a`, whose entries are cut into digits once for all these primes. `T` holds their residues.
+fn packed<T: Entry>(a: &IntMatrix, rings: &[FloatRing], run: &Run<'_>) -> Result<Vec<Packed>> {
+    let basis = Basis::new(rings.to_vec());
+    let make = |rows| basis.residues_in::<T>(a.view().block(rows, ..), run);
+    let work = CONVERTED_ENTRY * (a.rows() * a.cols() * rings.len()) as f64;
+    Packed::from_bands(Bands { count: rings.len(), shape: a.shape(), make: &make, work }, basis.radius().floor())
 }

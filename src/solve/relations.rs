@@ -4,12 +4,12 @@
 //! It keeps a reduced basis of the integer vectors `u` with `u·[I; X] ≡ 0` modulo the primes so far. A block of digits is
 //! taken in by halving it, as in a half-gcd, so that the long entries meet one transform for the whole block.
 //! The true relations have entries near `d^(1/m)`, so in time `m` of the vectors stop growing. Floating point only
-//! steers the reduction: every vector is an exact integer combination of earlier ones, and so keeps the congruence.
+//! steers the reduction: each step is an exact change of basis.
 
 use super::cramer;
 use super::digitwise::{self, Taken};
 use super::fraction_free::FractionFree;
-use super::lifting::{Bounds, Guess};
+use super::lifting::{Bounds, Guess, Proved};
 use super::matrix_fraction::Lattice;
 use super::mending::{Mending, standard_basis};
 use super::radix::{Digits, product_of};
@@ -19,7 +19,7 @@ use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer, View};
 use crate::matrix::{Norms, RationalMatrix};
 use crate::modular::{FloatRing, multiply_views};
-use crate::tuning::lifting::DIGITWISE_BITS;
+use crate::tuning::lifting::{DIGITWISE_BITS, NEARLY_THE_BOUND};
 
 /// The short vectors are believed to be relations once the others are this many bits longer.
 const GAP_BITS: u64 = 56;
@@ -103,7 +103,7 @@ impl Relations {
         Ok(())
     }
 
-    /// A nonsingular `T` for which the product of the primes divides `T·products`, and which keeps the basis reduced.
+    /// A basis `T` of the rows `t` for which the product of the primes divides `t·products`. It keeps the lattice's basis reduced.
     fn transform_for(&mut self, products: &IntMatrix, primes: &[FloatRing], run: &Run<'_>) -> Result<IntMatrix> {
         let bits: u32 = primes.iter().map(|ring| ring.word().ilog2() + 1).sum();
         let (first, taken) = if bits <= DIGITWISE_BITS {
@@ -133,7 +133,7 @@ impl Relations {
     ///
     /// For any `k` of the vectors `C`, `det A·det(C·[I; X])` is an integer multiple of `Mᵏ`. It is a bordered determinant
     /// of `A`, so it is zero once `Mᵏ` passes its bound. If that holds for every choice but the `k` longest vectors,
-    /// then all the others are true relations.
+    /// then all the others are true relations. Being part of a basis, they then generate all of those.
     pub(super) fn finding(&self, sides: &IntMatrix, wanted: usize, bounds: Bounds, run: &Run<'_>) -> Result<Finding> {
         let dimension = self.dimension();
         let lengths: Vec<u64> =
@@ -162,21 +162,41 @@ impl Relations {
             return Ok(Finding::Wait(Some(missing)));
         }
         let columns: Vec<usize> = (0..dimension).collect();
-        let constants = self.basis.select(short, &columns[..wanted.min(SOLVED_SIDES)]);
         let weights = self.basis.select(short, &columns[self.sides..]);
+        let found = |denominator, numerator_bits, proved| {
+            let basis = self.basis.select(&order, &columns);
+            let lattice = Some(Lattice { sides: sides.clone(), basis, modulus: self.modulus.clone() });
+            Finding::Found(Guess { denominator, numerator_bits, proved, lattice })
+        };
+        if bounds.takes_order
+            && missing <= 0.0
+            && let Some(order) = order_near(&weights, bounds.denominator, run)?
+        {
+            return Ok(found(order, bounds.numerator, Proved::Order));
+        }
+        let constants = self.basis.select(short, &columns[..wanted.min(SOLVED_SIDES)]);
         Ok(solve(&weights, &constants, run)?.map_or(Finding::Degenerate, |x| {
-            Finding::Found(Guess {
-                numerator_bits: x.numerators.max_bits(),
-                denominator: x.denominator,
-                proved: missing <= 0.0,
-                lattice: Some(Lattice {
-                    sides: sides.clone(),
-                    basis: self.basis.select(&order, &columns),
-                    modulus: self.modulus.clone(),
-                }),
-            })
+            found(x.denominator, x.numerators.max_bits(), Proved::denominator_if(missing <= 0.0))
         }))
     }
+}
+
+/// The order of the group of the fractions, from the weights in a basis of their relations, if it nearly has these bits. The
+/// bound on their numerators is then close too. It takes neither those nor a gcd.
+fn order_near(weights: &IntMatrix, bits: u64, run: &Run<'_>) -> Result<Option<Integer>> {
+    let (norms, least) = (Norms::of(weights.view()), (NEARLY_THE_BOUND * bits as f64) as u64);
+    if norms.hadamard_bits() < least {
+        return Ok(None);
+    }
+    let no_sides = IntMatrix::zeroed(weights.rows(), 0);
+    let is_remaindered =
+        cramer::remaindering_time(&norms, &no_sides, run) < FractionFree::cost(weights.shape(), 0, &norms);
+    let determinant =
+        match is_remaindered.then(|| cramer::minors(weights, &no_sides, &norms, run)).transpose()?.flatten() {
+            Some((_, determinant)) => determinant,
+            None => FractionFree::new(weights.clone(), weights.cols(), run)?.determinant(),
+        };
+    Ok((determinant.bits() > least).then(|| determinant.abs()))
 }
 
 fn remainders(a: View<'_, Integer>, modulus: &Integer) -> IntMatrix {
@@ -197,6 +217,7 @@ pub(super) fn solve(a: &IntMatrix, b: &IntMatrix, run: &Run<'_>) -> Result<Optio
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::ffi::flint;
     use crate::modular::Primes;
     use crate::testing::{random_integer, random_matrix, rng, with_run};
 
@@ -207,10 +228,12 @@ mod tests {
         d: &Integer,
         bound: u64,
         primes: &[FloatRing],
+        takes_order: bool,
     ) -> Option<(Guess, u64)> {
         let base = product_of(primes);
         let mut relations = Relations::new(sides, numerators.len() / sides, 1);
-        let bounds = Bounds { numerator: bound, denominator: bound, least_precision: 0, wants_proof: true };
+        let bounds =
+            Bounds { numerator: bound, denominator: bound, least_precision: 0, wants_proof: true, takes_order };
         for step in 1..400 {
             let digits = numerators.iter_mut().map(|x| {
                 let digit = (&*x * d.inverse_mod(&base).unwrap()).centred(&base);
@@ -237,11 +260,11 @@ mod tests {
         let d = random_integer(3000, &mut rng).abs();
         let numerators = [(); 7].map(|()| random_integer(3000, &mut rng));
         for (bound, proved) in [(3200, true), (9000, false)] {
-            let (guess, bits) = recover(numerators.to_vec(), 1, &d, bound, &prime).unwrap();
-            assert_eq!((&guess.denominator, guess.proved), (&d, proved));
+            let (guess, bits) = recover(numerators.to_vec(), 1, &d, bound, &prime, false).unwrap();
+            assert_eq!((&guess.denominator, guess.proved), (&d, Proved::denominator_if(proved)));
             assert!(bits < 3800 && (!proved || bits > bound + 420), "{bits}");
         }
-        assert!(recover(vec![numerators[0].clone(); 7], 1, &d, 3200, &prime).is_none());
+        assert!(recover(vec![numerators[0].clone(); 7], 1, &d, 3200, &prime, false).is_none());
     }
 
     #[test]
@@ -258,11 +281,36 @@ mod tests {
                 bases.iter().flat_map(|primes| [(primes, (3200, true)), (primes, (9000, false))])
             {
                 let (guess, bits) =
-                    recover(x.numerators.transpose().into_entries(), sides, &x.denominator, bound, primes).unwrap();
+                    recover(x.numerators.transpose().into_entries(), sides, &x.denominator, bound, primes, false)
+                        .unwrap();
                 assert!(
                     guess.denominator.divides(&x.denominator) && guess.denominator.bits() + 10 > x.denominator.bits()
                 );
-                assert!(guess.proved == proved && bits < least + 400 && (!proved || bits > least + 150), "{bits}");
+                assert_eq!(guess.proved, Proved::denominator_if(proved));
+                assert!(bits < least + 400 && (!proved || bits > least + 150), "{bits}");
+            }
+        }
+    }
+
+    #[test]
+    fn proved_relations_give_the_order_of_a_group_that_is_not_cyclic_and_unproved_ones_do_not() {
+        let (rng, sides, probes) = (&mut rng(3), 4, 8);
+        // The group is two copies of Z/d, for a prime, so its order is the square of the denominator.
+        let d = Integer::ONE.shifted_left(1279) - 1;
+        let x = (&random_matrix(sides, 2, 1500, rng) * &random_matrix(2, probes, 1500, rng)).unwrap();
+        let numerators: Vec<Integer> = x.entries().map(|x| x.centred(&d)).collect();
+        for primes in [Primes::descending().take(3).unwrap(), Primes::short_first().take(5).unwrap()] {
+            let guess =
+                |bound, takes_order| recover(numerators.clone(), sides, &d, bound, &primes, takes_order).unwrap().0;
+            let Guess { denominator, proved, lattice, .. } = guess(2650, true);
+            assert_eq!((denominator, proved), (&d * &d, Proved::Order));
+            let Lattice { basis, modulus, .. } = lattice.unwrap();
+            assert_eq!(flint::det(&basis).abs(), modulus.pow(sides as u64));
+            for (bound, takes_order, proved) in
+                [(2650, false, Proved::Denominator), (3100, true, Proved::Denominator), (9000, true, Proved::Nothing)]
+            {
+                let guess = guess(bound, takes_order);
+                assert_eq!((&guess.denominator, guess.proved), (&d, proved));
             }
         }
     }

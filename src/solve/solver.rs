@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use super::block_inverse::BlockInverse;
 use super::layout::{Layout, Storage};
-use super::lifting::{self, Facts, Guess, Lifting, Purpose};
+use super::lifting::{self, Dividend, Facts, Guess, Lifting, Purpose};
 use super::numeric::{Inverse, Numeric};
 use super::padic::{Helpers, Joint, PAdic, Split, WORD_BITS};
 use super::pivot_block::{Known, PivotBlock};
@@ -202,8 +202,8 @@ impl Solver {
     }
 
     /// A likely denominator of `A⁻¹·bᵀ`.
-    pub(crate) fn guess(&self, b: &IntMatrix, run: &Run<'_>) -> Result<Guess> {
-        self.guess_for(b, Purpose::Divisor, run)
+    pub(crate) fn guess(&self, b: &IntMatrix, dividend: Dividend, run: &Run<'_>) -> Result<Guess> {
+        self.guess_for(b, Purpose::Divisor(dividend), run)
     }
 
     fn guess_for(&self, b: &IntMatrix, purpose: Purpose, run: &Run<'_>) -> Result<Guess> {

@@ -98,7 +98,8 @@ fn a_guess_that_misses_factors_or_is_wrong_costs_only_time() {
     for (bits, method) in [(8, SolveMethod::Numeric), (8, SolveMethod::PAdic), (100, SolveMethod::PAdic)] {
         let (a, b) = (random_matrix(12, 12, bits, &mut rng(5)), random_matrix(3, 12, 8, &mut rng(6)));
         for denominator in [1, 1009] {
-            let guess = Guess { denominator: denominator.into(), numerator_bits: 3, proved: false, lattice: None };
+            let guess =
+                Guess { denominator: denominator.into(), numerator_bits: 3, proved: Proved::Nothing, lattice: None };
             let x = Run::execute(&Options::new().solve_method(method), 0, |run| {
                 Solver::new(&a, &Norms::of(a.view()), run)?.unwrap().solve_rows(&a, &b, Some(&guess), run)
             });
@@ -115,7 +116,8 @@ fn a_matrix_fraction_solves_and_a_wrong_one_is_refused() {
     let (a, b) = (random_matrix(n, n, 20, rng), random_matrix(4, n, 8, rng));
     let (norms, weights) = (Norms::of(a.view()), crate::modular::floats(random_matrix(12, n, 8, rng).view()));
     let bits = norms.hadamard_bits();
-    let bounds = Bounds { numerator: bits + 30, denominator: bits, least_precision: 0, wants_proof: false };
+    let bounds =
+        Bounds { numerator: bits + 30, denominator: bits, least_precision: 0, wants_proof: false, takes_order: false };
     with_run(|run| {
         let padic = Solver::new(&a, &norms, run)?.unwrap().padic;
         let guess = padic.guess(&b, 1, &weights, bounds, &mut Default::default(), run)?.unwrap();
@@ -150,6 +152,7 @@ fn simultaneous_guesses_divide_the_determinant() {
             denominator: norms.hadamard_bits(),
             least_precision: 0,
             wants_proof: true,
+            takes_order: false,
         };
         let solver = with_run(|run| Solver::new(a, &norms, run)).unwrap();
         assert!(solver.padic.packed().is_some());

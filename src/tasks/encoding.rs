@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use std::num::Wrapping;
 use std::rc::Rc;
 
-use crate::ffi::{IntMatrix, Integer};
+use crate::ffi::{IntMatrix, Integer, prefer_huge_pages};
 
 pub(crate) trait Encode {
     fn encode(&self, out: &mut Encoder<'_>);
@@ -94,12 +94,16 @@ impl Encoder<'_> {
         }
     }
 
+    /// Hands the buffer to the sink, or without one makes room in it.
     #[inline]
     fn spill(&mut self) {
         if let Some(sink) = &mut self.sink {
             sink(&self.buffer);
             self.room = self.room.saturating_sub(self.buffer.len());
             self.buffer.clear();
+        } else if self.buffer.capacity() < self.buffer.len() + PIECE_BYTES {
+            self.buffer.reserve(self.buffer.len());
+            self.buffer = prefer_huge_pages(std::mem::take(&mut self.buffer));
         }
     }
 

@@ -1,12 +1,15 @@
 //! The one list of tasks that serves threads, ranks and the checkpoint.
 
+use std::cell::Cell;
 use std::collections::HashMap;
+use std::ops::Range;
 use std::time::Instant;
 
+use super::ordered::to_free_ranks;
 use super::{Decode, Digest, Encode, Posted, Store, decoded, digest, encoded};
 use crate::context::{Run, parallel};
 use crate::error::{Error, Result};
-use crate::tuning::tasks::FIRST_ROUND;
+use crate::tuning::tasks::{BATCHES_IN_HAND, FIRST_ROUND, LEAST_MOVED_WORK, LEAST_PORTIONS, MOST_PORTIONS};
 
 /// What independent tasks have in common. Its encoding is all that another rank gets, and names the work in a checkpoint.
 ///
@@ -49,12 +52,17 @@ pub(crate) fn map<J: Job>(job: &J, tasks: &[J::Task], work: f64, run: &Run<'_>) 
     let mut rest = &open[..];
     while !rest.is_empty() {
         let count = kept.map_or(rest.len(), |(store, _)| pace.round(rest.len(), store));
-        let span =
-            [tasks.len() - rest.len(), tasks.len() - rest.len() + count].map(|at| at as f64 / tasks.len() as f64);
         let (round, later) = rest.split_at(count);
         let start = Instant::now();
-        let own_share = |share: &[J::Task]| run.as_tasks(streams, span, |run| job.run(share, run));
-        list.deal(round, posted.as_ref(), own_share)?;
+        // The progress goes from one count of finished tasks to the other.
+        let own = |share: &[J::Task], counts: Range<usize>| {
+            let span = [counts.start, counts.end].map(|at| (tasks.len() - rest.len() + at) as f64 / tasks.len() as f64);
+            run.as_tasks(streams, span, |run| job.run(share, run))
+        };
+        match posted.as_ref().zip(Portions::of(count, ranks, side_by_side * J::GRAIN, work / tasks.len() as f64, run)) {
+            Some((posted, portions)) => list.deal_by_pace(round, posted, portions, own, run)?,
+            None => list.deal(round, posted.as_ref(), |share| own(share, 0..count))?,
+        }
         pace.observe(count, start);
         if let Some((store, key)) = &kept {
             let results: Vec<_> = round.iter().map(|&i| (encoded(&tasks[i]), &list.results[i])).collect();
@@ -98,6 +106,56 @@ impl<T: Encode + Clone, D: Decode> List<'_, T, D> {
             places(rank).zip(results).for_each(|(i, result)| self.results[i] = Some(result));
         }
         Ok(())
+    }
+
+    /// Deals them in portions, each to a rank that is ready for it, so that a slow rank does fewer.
+    fn deal_by_pace(
+        &mut self,
+        round: &[usize],
+        posted: &Posted,
+        portions: Portions,
+        own: impl Fn(&[T], Range<usize>) -> Result<Vec<D>>,
+        run: &Run<'_>,
+    ) -> Result<()> {
+        let (dealt, mut places) = (Cell::new(0), round.iter());
+        let batches = portions.map(|count| {
+            let first = dealt.replace(dealt.get() + count);
+            round[first..first + count].iter().map(|&i| self.tasks[i].clone()).collect()
+        });
+        let own = |batch: &[T]| own(batch, dealt.get() - batch.len()..dealt.get());
+        let take = |results: Vec<D>| {
+            results.into_iter().zip(&mut places).for_each(|(result, &i)| self.results[i] = Some(result));
+            Ok(())
+        };
+        to_free_ranks(Some(posted), batches, own, take, run)
+    }
+}
+
+/// The lengths of the portions of a round. They shrink, so that the ranks end together.
+pub(super) struct Portions {
+    open: usize,
+    ranks: usize,
+    /// All but the last are multiples of this.
+    least: usize,
+}
+
+impl Portions {
+    /// For `count` tasks of this work each, of which a rank takes `unit` at once. `None` if they are too few to gain on equal shares.
+    pub(super) fn of(count: usize, ranks: usize, unit: usize, work: f64, run: &Run<'_>) -> Option<Self> {
+        let worth_sending = if run.options.moves_all_work { 0 } else { (LEAST_MOVED_WORK / work) as usize };
+        let least = (count / ranks / MOST_PORTIONS).max(worth_sending).max(1).checked_next_multiple_of(unit)?;
+        (count / ranks / least >= LEAST_PORTIONS).then_some(Self { open: count, ranks, least })
+    }
+}
+
+impl Iterator for Portions {
+    type Item = usize;
+
+    fn next(&mut self) -> Option<usize> {
+        let length = (self.open / self.ranks / (2 * BATCHES_IN_HAND) / self.least).max(1) * self.least;
+        let length = Some(length.min(self.open)).filter(|&length| length > 0)?;
+        self.open -= length;
+        Some(length)
     }
 }
 

@@ -37,6 +37,13 @@ pub(crate) fn inverse_blocks(n: usize) -> usize {
 /// Residue conversions work on this many numbers at a time, which keeps their digits in the second-level cache.
 pub(crate) const CONVERSION_BLOCK: usize = 256;
 
+/// Long entries are reduced modulo at most this many primes at a time. Cutting them into digits, which each batch does again,
+/// costs as much as about 80 primes.
+pub(crate) const CONVERTED_TOGETHER: usize = 512;
+
+/// A gcd of long integers takes about as long as this many products.
+pub(crate) const GCD_PRODUCTS: f64 = 50.0;
+
 /// Work in batches holds about this many floats, which keeps them in the last-level cache.
 pub(crate) const BATCH_ENTRIES: usize = 1 << 20;
 

@@ -42,6 +42,10 @@ pub(crate) const BLOCK_SHARE: f64 = 1.0 / 12.0;
 /// tenth of a determinant of order 100 with entries of 30,000 bits.
 pub(crate) const DENOMINATOR_BITS_BESIDE_LATTICE: u64 = 4096;
 
+/// For a determinant, the order of the group of the fractions stands for their denominator if it has this share of the bits of
+/// Hadamard's bound. A random matrix of order 100 has that from entries of about 4 bits on.
+pub(crate) const NEARLY_THE_BOUND: f64 = 0.875;
+
 /// The block inverse of order `n` modulo one prime: its set-up, its pivots, its passes over the entries, and its products.
 pub(crate) fn inverse_cost(n: usize, is_short: bool) -> f64 {
     let (blocks, n) = (inverse_blocks(n) as f64, n as f64);

@@ -34,7 +34,7 @@ pub(crate) const JOINING_PRODUCTS: f64 = 6.0;
 pub(crate) const LATTICE_TAIL: f64 = 0.3;
 pub(crate) const LATTICE_GROWTH: f64 = 0.2;
 
-/// A rank idles for some milliseconds between two stretches of digits, so until the end it takes no more than this many.
+/// A rank takes some milliseconds to start a stretch of digits, so until the end it takes no more than this many.
 pub(crate) const MOST_STRETCHES: f64 = 12.0;
 
 /// Right-hand sides are dealt out once each rank gets this many. Fewer are bound by memory, and cost nearly as much.
@@ -49,3 +49,8 @@ pub(crate) const SPELLED_BITS: f64 = if cfg!(test) { 3e5 } else { 2e7 };
 
 /// The batches that a rank has at once, so that it goes on to the next while rank 0 is busy.
 pub(crate) const BATCHES_IN_HAND: usize = 2;
+
+/// A list goes to whichever rank is free if a rank's share is at least this many of the shortest portions, since a rank may end
+/// two of those after the others. The shortest is at least this fraction of a share.
+pub(crate) const LEAST_PORTIONS: usize = 24;
+pub(crate) const MOST_PORTIONS: usize = 64;

@@ -11,11 +11,12 @@ use super::{Factors, Limits, permutation_sign};
 use crate::context::{Run, parallel};
 use crate::error::Result;
 use crate::ffi::{Integer, View};
-use crate::matrix::SparseMatrix;
+use crate::matrix::{Grid, SparseMatrix};
 use crate::modular::lanes::{LANES, Lanes, Moduli};
 use crate::modular::{Basis, FloatRing, Primes};
 use crate::simd::vectorized;
 use crate::tuning::sparse::{LANE_PIVOT_COST, LANE_SCALING_COST, LANE_TERM_COST};
+use crate::tuning::{BATCH_ENTRIES, CONVERTED_TOGETHER};
 
 /// An entry this short is no larger than a residue of the largest basis prime, and is not reduced.
 const SHORT_BITS: u64 = 22;
@@ -68,6 +69,12 @@ impl Line {
             row[place as usize] = x;
         }
     }
+}
+
+/// Gives each row a lane. Lanes past the last row repeat it.
+fn side_by_side(residues: View<'_, i32>, out: &mut [Lanes]) {
+    let rows: [&[i32]; LANES] = std::array::from_fn(|l| &residues.row(l.min(residues.rows() - 1))[..out.len()]);
+    out.iter_mut().enumerate().for_each(|(k, lanes)| *lanes = rows.map(|row| row[k].into()));
 }
 
 impl Schedule {
@@ -135,7 +142,9 @@ impl Schedule {
     pub(crate) fn determinants(&self, a: &SparseMatrix, rings: &[FloatRing], run: &Run<'_>) -> Result<Vec<f64>> {
         let work = self.cost() * rings.len() as f64;
         let threads = parallel::width(work);
-        run.reserve((threads * size_of::<Lanes>() * (self.stored + self.rows.len() + 2 * self.long.len())) as f64)?;
+        let together = (BATCH_ENTRIES / self.long.len().max(1)).clamp(2 * LANES, CONVERTED_TOGETHER) / LANES * LANES;
+        let lanes = size_of::<Lanes>() * (self.stored + self.rows.len() + self.long.len());
+        run.reserve((threads * (lanes + size_of::<i32>() * together * self.long.len())) as f64)?;
         let [inverting, scaling] = self.costs();
         let eliminate = if inverting < scaling { Self::with_inverses } else { Self::without_division };
         let share = rings.len().div_ceil(threads).next_multiple_of(LANES).max(LANES);
@@ -144,26 +153,29 @@ impl Schedule {
             // On cache lines, or a load would wait for each store that it straddles.
             let skip = floats.as_ptr().align_offset(64).min(LANES);
             let storage = floats[skip..].as_chunks_mut().0;
-            let mut found = Vec::with_capacity(part.len());
-            for group in part.chunks(LANES) {
-                let products = eliminate(self, group, &self.long_entries(group, run)?, storage);
-                for (ring, product) in group.iter().zip(products) {
-                    let alone = || Factors::complete(ring, a, Limits::NONE, run).map(|lu| lu.determinant());
-                    found.push(if product == 0.0 { alone()? } else { product });
+            let (mut found, mut long) = (Vec::with_capacity(part.len()), vec![ZEROS; self.long.len()]);
+            for batch in part.chunks(together) {
+                let residues = self.long_residues(batch, run)?;
+                for (group, first) in batch.chunks(LANES).zip((0..).step_by(LANES)) {
+                    side_by_side(residues.view().block(first..first + group.len(), ..), &mut long);
+                    for (ring, product) in group.iter().zip(eliminate(self, group, &long, storage)) {
+                        let alone = || Factors::complete(ring, a, Limits::NONE, run).map(|lu| lu.determinant());
+                        found.push(if product == 0.0 { alone()? } else { product });
+                    }
+                    run.progress(found.len(), part.len())?;
                 }
-                run.progress(found.len(), part.len())?;
             }
             Ok(found)
         })?;
         Ok(parts.concat())
     }
 
-    fn long_entries(&self, rings: &[FloatRing], run: &Run<'_>) -> Result<Vec<Lanes>> {
+    /// A row for each prime.
+    fn long_residues(&self, rings: &[FloatRing], run: &Run<'_>) -> Result<Grid<i32>> {
         if self.long.is_empty() {
-            return Ok(Vec::new());
+            return Ok(Grid::zeros(rings.len(), 0));
         }
-        let residues = Basis::new(rings.to_vec()).residues(View::new(&self.long, 1, self.long.len()), run)?;
-        Ok((0..self.long.len()).map(|k| std::array::from_fn(|l| residues[(l.min(rings.len() - 1), k)])).collect())
+        Basis::new(rings.to_vec()).residues_in(View::new(&self.long, 1, self.long.len()), run)
     }
 
     /// The signed product of the pivots, which is the determinant in each lane where it is not zero. The storage begins

@@ -7,7 +7,7 @@ use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Norms, RationalMatrix};
 use crate::projection::survey::{Survey, Widening, survey};
 use crate::projection::{Deflation, Strategy, inverse};
-use crate::solve::{Guess, Known, Solver};
+use crate::solve::{Guess, Known, Proved, Solver};
 use crate::tuning::projection::SETTLED_BITS;
 use crate::tuning::smith::tight_bound_cost;
 
@@ -104,7 +104,7 @@ impl<'a> Job<'a> {
     /// and the same determinant.
     fn by_one_factor(mut self, cofactor_bits: u64, wanted: Wanted, run: &Run<'_>) -> Result<Found> {
         // A denominator found early is proved only by its numerators.
-        let needs_column = !self.guess.proved || wanted == Wanted::Projection;
+        let needs_column = self.guess.proved != Proved::Denominator || wanted == Wanted::Projection;
         let projection = needs_column.then(|| self.deflation.project(1, &self.guess, run)).transpose()?;
         let mut columns = projection.as_ref().map(|projection| projection.columns.clone());
         let largest = self.deflation.evidence.divisor().clone();

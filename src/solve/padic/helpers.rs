@@ -1,10 +1,11 @@
 //! The other ranks' part in one lifting. Each lifts the same system from primes of its own, a stretch of digits at a time.
 //!
-//! A stretch takes the state of its lifting along and brings the next one back. So rank 0 holds all that a checkpoint needs,
-//! and a rank keeps only its inverses.
+//! A rank goes on from where its last stretch ended, so it can have the next in hand. Under a checkpoint each stretch also
+//! brings its state back, and rank 0 holds all that must be saved.
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::lift::{Lift, LiftState};
 use super::{PAdic, Split};
@@ -24,6 +25,8 @@ pub(in crate::solve) struct Helpers {
     posted: Option<Posted>,
     /// The first basis of each. No two liftings share a prime of those.
     pub(super) bases: Vec<Vec<FloatRing>>,
+    /// The number of stretches that each has been asked for.
+    asked: AtomicU64,
 }
 
 /// What is lifted: `A⁻¹·scale·b`, or `A⁻¹` times the rows of `mixing·b`.
@@ -52,35 +55,57 @@ impl System<'_> {
 pub(super) type States = Vec<Vec<u8>>;
 
 /// A stretch from each helper, under way.
-pub(super) struct Round(Option<Pending<Option<Advance>>>);
+pub(super) struct Round {
+    pending: Option<Pending<Option<Advance>>>,
+    pub(super) number: u64,
+    /// What each was asked to add.
+    pub(super) bits: f64,
+}
+
+/// Where the helpers start a round.
+#[derive(Clone, Copy)]
+pub(super) enum Origin<'a> {
+    States(&'a States),
+    /// Where the round of this number ends. No other may have started since.
+    After(u64),
+}
 
 impl Helpers {
     /// Has the ranks start on their inverses, from the next of these primes.
     pub(in crate::solve) fn new(a: &IntMatrix, layout: &Layout, primes: &mut Primes, run: &Run<'_>) -> Result<Self> {
         let bases = (1..layout.ranks).map(|_| primes.take(layout.first)).collect::<Result<_>>()?;
-        let job = Stretches { a: Cow::Borrowed(a), padic: OnceLock::new() };
-        let this = Self { posted: run.crew().map(|crew| crew.post(&job, run)).transpose()?, bases };
+        let job = Stretches { a: Cow::Borrowed(a), padic: OnceLock::new(), last: Mutex::default() };
+        let posted = run.crew().map(|crew| crew.post(&job, run)).transpose()?;
+        let this = Self { posted, bases, asked: AtomicU64::new(0) };
         this.ask(|_| None)?;
         Ok(this)
     }
 
     /// Asks each helper for this many more bits.
-    pub(super) fn start(&self, system: &System<'_>, states: &States, bits: f64) -> Result<Round> {
-        self.ask(|helper| Some(Stretch { system: system.clone(), state: states[helper].clone(), bits }))
+    pub(super) fn start(&self, system: &System<'_>, origin: Origin<'_>, bits: f64, run: &Run<'_>) -> Result<Round> {
+        let (number, is_saved) = (self.asked.fetch_add(1, Relaxed), run.store().is_some());
+        let stretch = |helper: usize| {
+            let (after, state) = match origin {
+                Origin::States(states) => (None, states[helper].clone()),
+                Origin::After(earlier) => (Some(earlier), Vec::new()),
+            };
+            Some(Stretch { system: system.clone(), number, after, state, bits, is_saved })
+        };
+        Ok(Round { pending: self.ask(stretch)?, number, bits })
     }
 
-    fn ask<'a>(&self, stretch: impl Fn(usize) -> Option<Stretch<'a>>) -> Result<Round> {
-        let Some(posted) = &self.posted else { return Ok(Round(None)) };
+    fn ask<'a>(&self, stretch: impl Fn(usize) -> Option<Stretch<'a>>) -> Result<Option<Pending<Option<Advance>>>> {
+        let Some(posted) = &self.posted else { return Ok(None) };
         let tasks = self.bases.iter().enumerate().map(|(helper, basis)| vec![(basis.clone(), stretch(helper))]);
         let shares: Vec<_> = [Vec::new()].into_iter().chain(tasks).take(posted.ranks()).collect();
-        posted.start(&shares).map(|pending| Round(Some(pending)))
+        posted.start(&shares).map(Some)
     }
 }
 
 impl Round {
     /// Once every stretch has come, it gives their digits with the number of each one's lifting, and advances the states.
     pub(super) fn finished(&mut self, states: &mut States, run: &Run<'_>) -> Result<Option<Vec<(usize, Digits)>>> {
-        let Some(results) = self.0.as_mut().map(|pending| pending.poll(run)).transpose()?.flatten() else {
+        let Some(results) = self.pending.as_mut().map(|pending| pending.poll(run)).transpose()?.flatten() else {
             return Ok(None);
         };
         let mut found = Vec::new();
@@ -97,11 +122,16 @@ impl Round {
 #[derive(Clone)]
 pub(crate) struct Stretch<'a> {
     system: System<'a>,
+    number: u64,
+    /// The stretch that it goes on from. Without one it starts from the state, or from the first digit if that is empty.
+    after: Option<u64>,
     state: Vec<u8>,
     bits: f64,
+    /// Whether the state at its end is wanted.
+    is_saved: bool,
 }
 
-fields!(Stretch<'_> { system, state, bits });
+fields!(Stretch<'_> { system, number, after, state, bits, is_saved });
 
 pub(crate) struct Advance {
     digits: Digits,
@@ -115,9 +145,11 @@ pub(crate) struct Stretches<'a> {
     a: Cow<'a, IntMatrix>,
     /// `None` inside if the matrix is singular modulo every prime of the basis.
     padic: OnceLock<Option<PAdic>>,
+    /// The number of the last stretch, and the state at its end.
+    last: Mutex<Option<(u64, LiftState)>>,
 }
 
-fields!(Stretches<'_> { a } and padic: OnceLock::new());
+fields!(Stretches<'_> { a } and padic: OnceLock::new(), last: Mutex::default());
 
 impl Stretches<'_> {
     fn padic(&self, basis: &[FloatRing], run: &Run<'_>) -> Result<Option<&PAdic>> {
@@ -140,11 +172,12 @@ impl Stretches<'_> {
 }
 
 impl Stretch<'_> {
-    fn lift(&self, padic: &PAdic, run: &Run<'_>) -> Result<Advance> {
+    fn lift(&self, padic: &PAdic, last: &mut Option<(u64, LiftState)>, run: &Run<'_>) -> Result<Advance> {
         let mut lift = self.system.start(padic, run)?;
-        if !self.state.is_empty() {
-            let taken_up = decoded::<LiftState>(&self.state).and_then(|state| lift.take_up(state));
-            taken_up.ok_or_else(|| Error::internal("a lifting has changed its primes"))?;
+        if self.after.is_some() || !self.state.is_empty() {
+            let kept = last.take().filter(|&(number, _)| Some(number) == self.after).map(|(_, state)| state);
+            let taken_up = kept.or_else(|| decoded(&self.state)).and_then(|state| lift.take_up(state));
+            taken_up.ok_or_else(|| Error::internal("a lifting cannot go on from its last stretch"))?;
         }
         if self.system.is_narrowed {
             lift.keep_first_side();
@@ -161,7 +194,9 @@ impl Stretch<'_> {
         }
         let digits =
             Digits { values: std::mem::take(&mut expansion.values(run)?.0), primes: padic.basis.rings().repeat(steps) };
-        Ok(Advance { digits, state: encoded(&lift.state()) })
+        let state = if self.is_saved { encoded(&lift.state()) } else { Vec::new() };
+        *last = Some((self.number, lift.into_state()));
+        Ok(Advance { digits, state })
     }
 }
 
@@ -171,8 +206,10 @@ impl<'a> Job for Stretches<'a> {
     type Done = Option<Advance>;
 
     fn run(&self, tasks: &[Self::Task], run: &Run<'_>) -> Result<Vec<Self::Done>> {
+        let last = &mut self.last.lock().unwrap_or_else(PoisonError::into_inner);
         let lift = |(basis, stretch): &Self::Task| {
-            self.padic(basis, run)?.zip(stretch.as_ref()).map(|(padic, stretch)| stretch.lift(padic, run)).transpose()
+            let both = self.padic(basis, run)?.zip(stretch.as_ref());
+            both.map(|(padic, stretch)| stretch.lift(padic, last, run)).transpose()
         };
         tasks.iter().map(lift).collect()
     }

@@ -1,12 +1,13 @@
 //! One system lifted on several ranks at once, each from its own primes. Chinese remaindering joins the expansions.
 //!
 //! Rank 0 never waits. It takes in what the others have sent, and lifts for whatever time that leaves. The others get equal
-//! stretches of digits, so the messages are few.
+//! stretches of digits, so the messages are few, and have the next in hand, so they do not wait for rank 0 either.
 
 use std::borrow::Cow;
+use std::collections::VecDeque;
 
 use super::PAdic;
-use super::helpers::{Helpers, Round, States, System};
+use super::helpers::{Helpers, Origin, Round, States, System};
 use super::lift::{Lift, LiftState};
 use crate::context::Run;
 use crate::error::Result;
@@ -18,7 +19,7 @@ use crate::solve::layout::Shape;
 use crate::solve::lifting::{Bounds, Guess, Lifted, Lifting};
 use crate::solve::radix::{Digits, Expansion, ExpansionState, joined};
 use crate::tasks::{Decode, Encode, Keeper};
-use crate::tuning::tasks::{FIRST_ROUND, LEAST_MOVED_WORK, MOST_STRETCHES};
+use crate::tuning::tasks::{BATCHES_IN_HAND, FIRST_ROUND, LEAST_MOVED_WORK, MOST_STRETCHES};
 
 /// The room that is left for a factor which the guess of a denominator has missed.
 const MISSED_BITS: u64 = 32;
@@ -40,8 +41,11 @@ struct Liftings<'a> {
     helpers: &'a Helpers,
     system: System<'a>,
     own: Lift<'a>,
+    /// Where the helpers started, and under a checkpoint where the last round that has come ended.
     states: States,
-    round: Option<Round>,
+    rounds: VecDeque<Round>,
+    /// The number of the last round that was started.
+    last_round: Option<u64>,
     /// The bits of a stretch that is just worth its messages, and of one that a checkpoint can afford to lose.
     stretch_bits: (f64, f64),
 }
@@ -59,27 +63,40 @@ impl<'a> Liftings<'a> {
             own: system.start(joint.own, run)?,
             system,
             states: vec![Vec::new(); joint.helpers.bases.len()],
-            round: None,
+            rounds: VecDeque::new(),
+            last_round: None,
             stretch_bits: (least.max(total_bits / MOST_STRETCHES / joint.ranks() as f64), most),
         })
     }
 
-    /// Sets the helpers to work unless they are at it. They should add `wanted` bits even if this rank adds none, and all the
-    /// ranks together need add no more than `missing`.
-    fn keep_busy(&mut self, wanted: f64, missing: f64) -> Result<()> {
-        if self.round.is_none() {
-            let (ranks, (least, most)) = (self.states.len() as f64 + 1.0, self.stretch_bits);
-            let bits = (wanted / (ranks - 1.0)).max(least).min(most).min(missing / ranks);
-            self.round = Some(self.helpers.start(&self.system, &self.states, bits)?);
+    /// Gives the helpers work in hand. A round should add `wanted` bits, and all the ranks together need add no more than `missing`.
+    fn keep_busy(&mut self, wanted: f64, missing: f64, run: &Run<'_>) -> Result<()> {
+        let (helpers, (least, most)) = (self.states.len() as f64, self.stretch_bits);
+        let share = missing / (helpers + 1.0);
+        let stretch = (wanted / helpers).max(least).min(most).min(share / BATCHES_IN_HAND as f64);
+        while self.rounds.len() < BATCHES_IN_HAND {
+            let open = share - self.rounds.iter().map(|round| round.bits).sum::<f64>();
+            if open <= 0.0 {
+                break;
+            }
+            let origin = self.last_round.map_or(Origin::States(&self.states), Origin::After);
+            let round = self.helpers.start(&self.system, origin, stretch.min(open), run)?;
+            self.last_round = Some(round.number);
+            self.rounds.push_back(round);
         }
         Ok(())
     }
 
-    /// What the helpers have lifted, if their round is over.
+    /// What the helpers have lifted in the rounds that are over.
     fn arrivals(&mut self, run: &Run<'_>) -> Result<Vec<(usize, Digits)>> {
-        let found = self.round.as_mut().map(|round| round.finished(&mut self.states, run)).transpose()?.flatten();
-        self.round.take_if(|_| found.is_some());
-        Ok(found.unwrap_or_default())
+        let mut arrived = Vec::new();
+        while let Some(round) = self.rounds.front_mut()
+            && let Some(digits) = round.finished(&mut self.states, run)?
+        {
+            arrived.extend(digits);
+            self.rounds.pop_front();
+        }
+        Ok(arrived)
     }
 
     fn state(&self) -> impl Encode {
@@ -119,7 +136,7 @@ impl Joint<'_> {
                 return Ok(Residues { values, modulus });
             }
             run.progress(reached as usize, bits as usize)?;
-            liftings.keep_busy(bits - reached, bits - reached)?;
+            liftings.keep_busy(bits - reached, bits - reached, run)?;
             liftings.own.step_into(&mut expansions[0], run)?;
             for (rank, digits) in liftings.arrivals(run)? {
                 expansions[rank].push_digits(digits, run)?;
@@ -192,11 +209,9 @@ impl Lifting for Joint<'_> {
         let mut kept: Vec<(usize, Digits)> = liftings.restore(keeper).unwrap_or_default();
         let mut arrived = kept.clone();
         loop {
-            let has_news = arrived.iter().any(|&(rank, _)| rank > 0);
             arrived.into_iter().try_for_each(|(rank, digits)| guessing.add(rank, digits, run))?;
-            liftings.keep_busy(guessing.block_bits(), guessing.missing_bits())?;
-            // The lattice takes its blocks while the helpers have a whole stretch before them.
-            if let Some(guess) = guessing.examine(has_news, run)? {
+            liftings.keep_busy(guessing.block_bits(), guessing.missing_bits(), run)?;
+            if let Some(guess) = guessing.examine(run)? {
                 return Ok(Some(guess));
             }
             if !guessing.is_simultaneous() {

@@ -174,6 +174,11 @@ impl<'a> Lift<'a> {
         (self.padic.bases(), &self.residual, self.feed.state(), &self.mixing)
     }
 
+    pub(super) fn into_state(self) -> LiftState {
+        let (first, second) = self.padic.bases();
+        ((first.to_vec(), second.to_vec()), self.residual, self.feed.into_state(), self.mixing)
+    }
+
     /// Takes up a saved state, and returns what was saved beside it.
     pub(super) fn restore<T: Decode>(&mut self, keeper: &Keeper<'_>) -> Option<T> {
         let (state, beside) = keeper.restore()?;

@@ -3,16 +3,18 @@
 //!
 //! The rows are grouped into panels, each stored by columns in one piece. A product reads the panels straight through.
 
-use super::{Grid, digits, power_of_two, transpose_into};
+mod filling;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+pub(crate) use self::filling::Bands;
+use super::{Grid, power_of_two};
 use crate::context::parallel;
-use crate::ffi::{Integer, View, ViewMut, prefer_huge_pages};
-use crate::simd::tile::{CACHE_LINE, Fold, ROWS, Stream, Sums, WIDEST, WIDEST_STREAMED, pair};
-use crate::simd::{
-    Entry, Level, Reducer, Update, convert, even_share, in_pieces, nearest, spans, to_integer, vectorized,
-};
-use crate::tuning::kernels::{
-    FILLED_ENTRY, SHORT_MIN_DEPTH, STREAM_BYTE, STREAM_SHARING, STREAM_SHORT_TERM, STREAM_VECTOR_BYTES,
-};
+use crate::ffi::{View, ViewMut};
+use crate::simd::tile::{Fold, ROWS, Stream, Sums, WIDEST, WIDEST_STREAMED, pair};
+use crate::simd::{Reducer, Update, even_share, in_pieces, nearest, spans, vectorized};
+use crate::tuning::kernels::{SHORT_MIN_DEPTH, STREAM_BYTE, STREAM_SHARING, STREAM_SHORT_TERM, STREAM_VECTOR_BYTES};
 use crate::tuning::{GEMM_TERM, PARALLEL_GRAIN};
 
 pub(crate) struct Packed {
@@ -34,43 +36,15 @@ struct Panels<W: 'static, E: 'static> {
     stream: Stream<W, E>,
     /// The elements in a row of the matrix.
     depth: usize,
-    data: Vec<E>,
-    /// Where the first panel starts, which is on a cache line.
-    start: usize,
+    /// Several matrices may share it, so as to fill huge pages.
+    data: Arc<Vec<E>>,
+    /// Where this one's panels are.
+    own: Range<usize>,
 }
 
-/// A matrix to be packed.
-#[derive(Clone, Copy)]
-struct Source<'a> {
-    shape: (usize, usize),
-    /// Writes a row in floats.
-    write: &'a (dyn Fn(usize, &mut [f64]) + Sync),
-}
-
-impl Source<'_> {
-    #[inline(always)]
-    fn row(self, i: usize, room: &mut [f64]) -> &[f64] {
-        (self.write)(i, room);
-        room
-    }
-
-    /// The least and the greatest of 0 and the entries.
-    fn range(self) -> (i64, i64) {
-        let (rows, cols) = self.shape;
-        let mut room = vec![0.0; cols];
-        vectorized(
-            #[inline(always)]
-            || {
-                let (mut least, mut most) = (0, 0);
-                for i in 0..rows {
-                    for &x in self.row(i, &mut room) {
-                        least = to_integer(x).min(least);
-                        most = to_integer(x).max(most);
-                    }
-                }
-                (least, most)
-            },
-        )
+impl<W, E> Panels<W, E> {
+    fn elements(&self) -> &[E] {
+        &self.data[self.own.clone()]
     }
 }
 
@@ -93,48 +67,6 @@ fn pack_row<E>(row: &[f64], out: &mut [E], element: impl Fn(f64, f64) -> E) {
 }
 
 impl Packed {
-    /// Packs integers below 2³¹ in magnitude.
-    pub(crate) fn new<T: Entry>(a: View<'_, T>) -> Self {
-        Self::of_entries(a, Level::best())
-    }
-
-    /// The same, with no copy in floats.
-    pub(crate) fn of_integers(a: View<'_, Integer>) -> Self {
-        let write = |i: usize, row: &mut [f64]| assert!(digits::to_floats(a.row(i), row), "too large to pack");
-        Self::at_level(Source { shape: (a.rows(), a.cols()), write: &write }, Level::best())
-    }
-
-    fn of_entries<T: Entry>(a: View<'_, T>, level: Level) -> Self {
-        Self::at_level(Source { shape: (a.rows(), a.cols()), write: &|i, row| convert(a.row(i), row) }, level)
-    }
-
-    fn at_level(a: Source<'_>, level: Level) -> Self {
-        let (shape, (least, most)) = (a.shape, a.range());
-        let largest = most.max(-least).max(1);
-        assert!(largest <= i64::from(i32::MAX), "too large to pack");
-        let fits = |min: i64| min <= least && most < -min;
-        let pairs = shape.1.div_ceil(2);
-        let entries = if let Some(stream) = level.byte_stream().filter(|_| fits(i8::MIN.into())) {
-            Entries::Bytes(Panels::new(stream, a, pairs, |x, y| [to_integer(x) as i8, to_integer(y) as i8]))
-        } else if let Some(stream) = level.word_stream().filter(|_| fits(i16::MIN.into())) {
-            Entries::Shorts(Panels::new(stream, a, pairs, pair))
-        } else {
-            Entries::Words(Panels::new(level.float_stream(), a, shape.1, |x, _| to_integer(x) as i32))
-        };
-        Self { shape, largest: largest as f64, entries }
-    }
-
-    pub(crate) fn transposed(&self) -> Self {
-        let columns = match &self.entries {
-            Entries::Bytes(panels) => panels.columns(self.shape, |pair| pair.map(f64::from)),
-            Entries::Shorts(panels) => {
-                panels.columns(self.shape, |word| [word as i16 as i32, word >> 16].map(f64::from))
-            }
-            Entries::Words(panels) => panels.columns(self.shape, |word| [word.into(), 0.0]),
-        };
-        Self::new(columns.view())
-    }
-
     /// `targets[v] -= A·vectors[v]`. The vectors hold integers below 2⁵⁰, and the magnitudes of the terms of each result
     /// must add up to less than 2⁵³.
     pub(crate) fn sub_products(&self, vectors: View<'_, f64>, targets: ViewMut<'_, f64>) {
@@ -248,45 +180,10 @@ struct Terms<'a, W> {
 type Totals = [f64; WIDEST_STREAMED];
 
 impl<W: Copy + Default + Into<f64> + Sync, E: Copy + Default + Send + Sync> Panels<W, E> {
-    fn new(stream: Stream<W, E>, a: Source<'_>, depth: usize, element: impl Fn(f64, f64) -> E + Sync + Send) -> Self {
-        let (rows, cols) = a.shape;
-        let width = stream.width();
-        let len = rows.next_multiple_of(width) * depth;
-        let mut data = prefer_huge_pages(vec![E::default(); len + CACHE_LINE]);
-        let start = data.as_ptr().align_offset(CACHE_LINE).min(CACHE_LINE);
-        let panels = data[start..][..len].chunks_exact_mut((width * depth).max(1)).zip(spans(rows, width));
-        parallel::for_each(FILLED_ENTRY * len as f64, panels, |(panel, rows)| {
-            let mut packed = Grid::zeros(rows.len(), depth);
-            let mut room = vec![0.0; cols];
-            vectorized(
-                #[inline(always)]
-                || {
-                    for (i, row) in rows.clone().enumerate() {
-                        pack_row(a.row(row, &mut room), packed.row_mut(i), &element);
-                    }
-                },
-            );
-            transpose_into(packed.view(), ViewMut::new(panel, depth, width).block(.., ..rows.len()));
-        });
-        Self { stream, depth, data, start }
-    }
-
-    /// The columns, as rows, of the matrix of this shape. `entries` takes an element apart.
-    fn columns(&self, (rows, cols): (usize, usize), entries: impl Fn(E) -> [f64; 2] + Sync + Send) -> Grid<f64> {
-        let width = self.stream.width();
-        Grid::from_rows(cols, rows, |j, column| {
-            let (half, place) = (j / self.depth, j % self.depth);
-            for (panel, part) in column.chunks_mut(width).enumerate() {
-                let elements = &self.data[self.start + (panel * self.depth + place) * width..];
-                part.iter_mut().zip(elements).for_each(|(x, &element)| *x = entries(element)[half]);
-            }
-        })
-    }
-
     /// Shares out the panels. `term` is the time for one element and one row of the terms.
     fn products(&self, terms: Terms<'_, W>, update: Update, mut out: ViewMut<'_, f64>, term: f64) {
-        let reading = STREAM_BYTE * size_of_val(&self.data[..]) as f64;
-        let work = STREAM_SHARING * reading.max(term * (self.data.len() * terms.rows.rows()) as f64);
+        let reading = STREAM_BYTE * size_of_val(self.elements()) as f64;
+        let work = STREAM_SHARING * reading.max(term * (self.own.len() * terms.rows.rows()) as f64);
         let share = out
             .cols()
             .div_ceil(parallel::pieces(work, STREAM_SHARING * PARALLEL_GRAIN))
@@ -298,7 +195,7 @@ impl<W: Copy + Default + Into<f64> + Sync, E: Copy + Default + Send + Sync> Pane
             out = rest;
         }
         parallel::for_each(work, parts.into_iter().chain([out]).enumerate(), |(part, out)| {
-            let panels = &self.data[self.start + part * share * self.depth..];
+            let panels = &self.elements()[part * share * self.depth..];
             vectorized(
                 #[inline(always)]
                 || self.stream_through(panels, terms, update, out),
@@ -386,6 +283,7 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
+    use crate::simd::Level;
     use crate::testing::rng;
 
     /// The first row is as extreme as the type allows throughout.
@@ -413,6 +311,27 @@ mod tests {
                     let mut out = Grid::from_fn(count, 37, |_, _| 5.0);
                     Packed::of_entries(a.view(), level).sub_products(vectors.view(), out.view_mut());
                     assert_eq!(out, expected, "{level}: {entry} by {size}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn matrices_that_are_made_in_bands_multiply_as_each_does_alone() {
+        // The first count leaves one band, and the second a panel in each.
+        for (count, size) in [(2, 32767), (2, 32768), (700, 4091), (700, 5_931_500)] {
+            let ((rows, cols), reducer) = ((69, 45), Reducer::new(if size < 1 << 12 { 8179 } else { 11_862_997 }));
+            let (all, vectors) = (extreme(count, rows * cols, size), extreme(3, cols, reducer.radius() as i64));
+            let make = |band: Range<usize>| Ok(Grid::copied(all.view().block(.., band.start * cols..band.end * cols)));
+            for level in Level::available() {
+                let bands = Bands { count, shape: (rows, cols), make: &make, work: 0.0 };
+                let packed = Packed::from_bands_at(bands, size as f64, level).unwrap();
+                assert_eq!(packed.len(), count);
+                for i in [0, count / 2, count - 1] {
+                    let (a, mut out) = (Grid::from_vec(rows, cols, all.row(i).to_vec()), Grid::zeros(3, rows));
+                    packed[i].products_mod(reducer, 1.0, vectors.view(), 0.0, out.view_mut());
+                    let mut pairs = out.data().iter().zip(products(&a, &vectors).into_vec());
+                    assert!(pairs.all(|(&found, sum)| (sum - found as i128) % reducer.modulus as i128 == 0), "{level}");
                 }
             }
         }
