@@ -68,12 +68,11 @@ pub(super) struct Posting {
     pub(super) checkpoint: Option<Address>,
 }
 
-pub(super) fn posted(bytes: &[u8], run: &Run<'_>) -> Result<Posting> {
-    let input = &mut Decoder::new(bytes);
+pub(super) fn posted(input: &mut Decoder<'_>, options: &Options) -> Result<Posting> {
     let name: String = input.take().ok_or_else(unreadable)?;
     let kind = JOBS.iter().find(|kind| kind.name == name);
     let kind = kind.ok_or_else(|| Error::internal(format!("the job {name:?} is not listed")))?;
-    let options = run.options.with_methods(input).ok_or_else(unreadable)?;
+    let options = options.with_methods(input).ok_or_else(unreadable)?;
     let checkpoint = input.take().ok_or_else(unreadable)?;
     Ok(Posting { job: (kind.decode)(input).ok_or_else(unreadable)?, options, checkpoint })
 }

@@ -8,7 +8,7 @@ use std::sync::{Arc, Weak};
 use std::thread;
 use std::time::Instant;
 
-use super::link::{BROADCAST_BYTES, Head, Link, Message, decoded_error, encoded_error, pause};
+use super::link::{Head, Link, Message, broadcast_piece, decoded_error, encoded_error, pause};
 use super::spawn;
 use crate::context::Options;
 use crate::error::{Error, Result};
@@ -85,9 +85,9 @@ impl Leader<'_> {
             let hurry =
                 self.hurry.as_ref().filter(|(waiting, _)| waiting.strong_count() > 0 && !self.rounds.is_empty());
             match pause(&orders, hurry.map(|&(_, since)| since)) {
-                Some(Order::Post { job, mut bytes }) => {
-                    self.tell_all(Head::Post { job, length: bytes.len() as u64 }, &[]);
-                    bytes.chunks_mut(BROADCAST_BYTES).for_each(|piece| self.link.broadcast(piece));
+                Some(Order::Post { job, pieces }) => {
+                    self.tell_all(Head::Post { job }, &[]);
+                    pieces.into_iter().chain([Vec::new()]).for_each(|mut piece| broadcast_piece(self.link, &mut piece));
                 }
                 Some(Order::Deal { job, shares, sent, results }) => {
                     self.deal(job, shares, results);

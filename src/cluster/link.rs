@@ -24,8 +24,16 @@ pub(crate) trait Link {
     fn receive(&mut self) -> Option<(usize, Message)>;
 }
 
-/// A job goes in pieces of this size, so that a rank without room for it can still take part, and then refuse.
-pub(super) const BROADCAST_BYTES: usize = 1 << 22;
+const BROADCAST_BYTES: usize = 1 << 30;
+
+/// Gives every rank the piece of rank 0, whatever its length. A job goes in short pieces and then an empty one, so no rank holds
+/// its encoding, and one without room for it can still take part, and then refuse.
+pub(super) fn broadcast_piece(link: &mut dyn Link, piece: &mut Vec<u8>) {
+    let mut length = (piece.len() as u64).to_le_bytes();
+    link.broadcast(&mut length);
+    piece.resize(u64::from_le_bytes(length) as usize, 0);
+    piece.chunks_mut(BROADCAST_BYTES).for_each(|part| link.broadcast(part));
+}
 
 /// The head is short. The body is tasks or results, and is not copied on its way.
 pub(crate) struct Message {
@@ -38,7 +46,6 @@ pub(super) enum Head {
     /// A broadcast of this job follows.
     Post {
         job: u64,
-        length: u64,
     },
     /// The body has tasks of this job.
     Deal {
@@ -66,7 +73,7 @@ const RELEASE: &str = env!("CARGO_PKG_VERSION");
 impl Message {
     pub(super) fn new(head: Head, body: Vec<u8>) -> Self {
         let numbers: (u32, u64, u64) = match head {
-            Head::Post { job, length } => (0, job, length),
+            Head::Post { job } => (0, job, 0),
             Head::Deal { job, round } => (1, job, round),
             Head::Forget { job } => (2, job, 0),
             Head::End => (3, 0, 0),
@@ -80,7 +87,7 @@ impl Message {
     /// What cannot be read counts as a failure.
     pub(super) fn head(&self) -> Head {
         match decoded::<(u32, u64, u64)>(&self.head) {
-            Some((0, job, length)) => Head::Post { job, length },
+            Some((0, job, _)) => Head::Post { job },
             Some((1, job, round)) => Head::Deal { job, round },
             Some((2, job, _)) => Head::Forget { job },
             Some((3, ..)) => Head::End,

@@ -1,6 +1,7 @@
 //! Any rank but 0: a thread of its own does the tasks, and the calling thread passes messages, and so can stop it.
 
 use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -8,12 +9,11 @@ use std::thread;
 use std::time::Instant;
 
 use super::jobs::{self, Posting};
-use super::link::{BROADCAST_BYTES, Head, Link, Message, decoded_error, encoded_error, pause};
+use super::link::{Head, Link, Message, broadcast_piece, decoded_error, encoded_error, pause};
 use super::spawn;
 use crate::context::{Options, Run, memory};
 use crate::error::{Error, Result};
-use crate::ffi::prefer_huge_pages;
-use crate::tasks::{Address, Store};
+use crate::tasks::{Address, Decoder, Store};
 
 /// Serves rank 0 until it ends, and gives its error if it has one. `fitness` is a failure to report at once.
 pub(super) fn serve(link: &mut dyn Link, options: &Options, fitness: Result<()>) -> Result<()> {
@@ -22,12 +22,12 @@ pub(super) fn serve(link: &mut dyn Link, options: &Options, fitness: Result<()>)
     let (requests, requested) = channel();
     let (replies, replied) = channel();
     let end = thread::scope(|scope| {
-        let thread_replies = replies.clone();
-        let thread = spawn(scope, move || work(&requested, &thread_replies, &own_options));
+        let (thread_replies, work_options) = (replies.clone(), &own_options);
+        let thread = spawn(scope, move || work(&requested, &thread_replies, work_options));
         if let Err(error) = fitness.and(thread.map(drop)) {
             let _ = replies.send(failure(&error));
         }
-        let end = relay(link, requests, &replied, options);
+        let end = relay(link, requests, &replied, [options, &own_options]);
         stop.store(true, Relaxed);
         end
     });
@@ -39,27 +39,36 @@ fn failure(error: &Error) -> Message {
     Message::new(Head::Failure, encoded_error(error))
 }
 
-/// Returns the body of rank 0's last message. A failure does not end it: rank 0 answers that with its last message.
-fn relay(link: &mut dyn Link, requests: Sender<Message>, replies: &Receiver<Message>, options: &Options) -> Vec<u8> {
+/// What the thread of the tasks is asked to do.
+enum Request {
+    Keep { job: u64, posting: Box<Posting> },
+    Heed(Message),
+}
+
+/// Returns the body of rank 0's last message. A failure does not end it: rank 0 answers that with its last message. The options
+/// are the caller's, and those for tasks.
+fn relay(
+    link: &mut dyn Link,
+    requests: Sender<Request>,
+    replies: &Receiver<Message>,
+    [options, own_options]: [&Options; 2],
+) -> Vec<u8> {
     let mut open_rounds = 0usize;
     let mut idle_since = Instant::now();
     let mut has_told_of_cancelling = false;
     loop {
-        while let Some((_, mut message)) = link.receive() {
-            match message.head() {
+        while let Some((_, message)) = link.receive() {
+            open_rounds += usize::from(matches!(message.head(), Head::Deal { .. }));
+            let request = match message.head() {
                 Head::End => return message.body,
-                Head::Post { length, .. } => match receive_job(link, length as usize, options) {
-                    Ok(job) => message.body = job,
-                    Err(error) => {
-                        link.send(vec![(0, failure(&error))]);
-                        continue;
-                    }
-                },
-                Head::Deal { .. } => open_rounds += 1,
-                _ => {}
+                Head::Post { job } => receive_job(link, own_options).map(|posting| Request::Keep { job, posting }),
+                _ => Ok(Request::Heed(message)),
+            };
+            match request {
+                Ok(request) => _ = requests.send(request),
+                Err(error) => link.send(vec![(0, failure(&error))]),
             }
             idle_since = Instant::now();
-            let _ = requests.send(message);
         }
         if options.is_cancelled() && !has_told_of_cancelling {
             has_told_of_cancelling = true;
@@ -73,18 +82,32 @@ fn relay(link: &mut dyn Link, requests: Sender<Message>, replies: &Receiver<Mess
     }
 }
 
-/// Takes part in the broadcast of a job, whether or not there is room to keep it.
-fn receive_job(link: &mut dyn Link, length: usize, options: &Options) -> Result<Vec<u8>> {
-    // The job is held twice while it is decoded.
-    let room = memory::check(2.0 * length as f64, options.memory_limit);
-    let mut job = room.map(|()| prefer_huge_pages(Vec::with_capacity(length)));
-    let mut piece = vec![0; length.min(BROADCAST_BYTES)];
-    for start in (0..length).step_by(BROADCAST_BYTES) {
-        piece.truncate(length - start);
-        link.broadcast(&mut piece);
-        job.iter_mut().for_each(|job| job.extend_from_slice(&piece));
+/// Decodes a job as it comes. It takes part in the whole broadcast, whether or not it can keep the job.
+fn receive_job(link: &mut dyn Link, options: &Options) -> Result<Box<Posting>> {
+    let (mut length, mut is_over) = (0, false);
+    let room_for = |length: usize| memory::check(length as f64, options.memory_limit);
+    let mut receive = |piece: &mut Vec<u8>| {
+        if is_over {
+            piece.clear()
+        } else {
+            broadcast_piece(link, piece)
+        }
+        is_over = piece.is_empty();
+        length += piece.len();
+        length
+    };
+    let source = &mut |piece: &mut Vec<u8>| {
+        if room_for(receive(piece)).is_err() {
+            piece.clear();
+        }
+    };
+    let posting = catch_unwind(AssertUnwindSafe(|| jobs::posted(&mut Decoder::of_pieces(source), options)));
+    let mut rest = vec![0];
+    while !rest.is_empty() {
+        receive(&mut rest);
     }
-    job
+    room_for(length)?;
+    posting.unwrap_or_else(|_| Err(Error::internal("a job cannot be read"))).map(Box::new)
 }
 
 /// The last checkpoint that rank 0 has named, and its store if this rank sees it. Tasks keep their own states there.
@@ -99,15 +122,18 @@ impl Checkpoint {
 }
 
 /// Takes requests until there are no more, or one fails.
-fn work(requests: &Receiver<Message>, replies: &Sender<Message>, options: &Options) {
-    let mut jobs: HashMap<u64, Posting> = HashMap::new();
+fn work(requests: &Receiver<Request>, replies: &Sender<Message>, options: &Options) {
+    let mut jobs: HashMap<u64, Box<Posting>> = HashMap::new();
     let mut checkpoint = Checkpoint::default();
-    let served = requests.iter().try_for_each(|message| {
-        match message.head() {
-            Head::Post { job, .. } => {
-                let posted = Run::execute(options, 0, |run| jobs::posted(&message.body, run))?;
-                jobs.insert(job, posted.into_value());
+    let served = requests.iter().try_for_each(|request| {
+        let message = match request {
+            Request::Keep { job, posting } => {
+                jobs.insert(job, posting);
+                return Ok(());
             }
+            Request::Heed(message) => message,
+        };
+        match message.head() {
             Head::Deal { job, round } => {
                 let posting = jobs.get(&job).ok_or_else(|| Error::internal("tasks came without their job"))?;
                 let store = posting.checkpoint.as_ref().and_then(|address| checkpoint.at(address, options));

@@ -1,18 +1,19 @@
 //! The other ranks, as a computation sees them. Its orders go to the one thread that may talk to them.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel};
+use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel, sync_channel};
 use std::sync::{Arc, Weak};
 
+use super::encoding::stream;
 use super::{Decode, Encode, Job, Store, decoded, encoded};
 use crate::context::Run;
 use crate::error::{Error, Result};
 
 pub(crate) enum Order {
-    /// Every rank is to keep this job under this number.
+    /// Every rank is to keep this job under this number. It comes in pieces as it is encoded, and none is empty.
     Post {
         job: u64,
-        bytes: Vec<u8>,
+        pieces: Receiver<Vec<u8>>,
     },
     /// Each of these ranks is to do its tasks. The senders are dropped once the tasks are out, and once the results are in.
     Deal {
@@ -49,8 +50,11 @@ impl Crew {
 
     pub(crate) fn post<J: Job>(self: &Arc<Self>, job: &J, run: &Run<'_>) -> Result<Posted> {
         let number = self.jobs.fetch_add(1, Relaxed);
-        let bytes = encoded(&(J::NAME, run.options, run.store().and_then(Store::address), job));
-        self.order(Order::Post { job: number, bytes })?;
+        let (sender, pieces) = sync_channel(1);
+        self.order(Order::Post { job: number, pieces })?;
+        // If nobody listens, a rank has failed, and the next order says so.
+        let send = &mut |piece: &[u8]| _ = (!piece.is_empty()).then(|| sender.send(piece.to_vec()));
+        stream(&(J::NAME, run.options, run.store().and_then(Store::address), job), send);
         Ok(Posted { crew: Arc::clone(self), job: number })
     }
 }

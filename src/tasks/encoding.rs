@@ -46,7 +46,7 @@ pub(crate) fn encoded(value: &dyn Encode) -> Vec<u8> {
 /// The value that takes all these bytes.
 pub(crate) fn decoded<T: Decode>(bytes: &[u8]) -> Option<T> {
     let mut input = Decoder::new(bytes);
-    input.take().filter(|_| input.0.is_empty())
+    input.take().filter(|_| input.rest().is_empty())
 }
 
 /// The BLAKE3 hash of the encoding.
@@ -56,7 +56,7 @@ pub(crate) fn digest(value: &dyn Encode) -> Digest {
     hasher.finalize().into()
 }
 
-/// Hands the encoding to `sink` in pieces, so that it is never held whole.
+/// Hands the encoding to `sink` in pieces, so that it is never held whole. No number or run of bytes is cut in two.
 pub(super) fn stream(value: &dyn Encode, sink: Sink<'_>) {
     let mut out = Encoder { buffer: Vec::new(), sink: Some(sink), room: usize::MAX };
     value.encode(&mut out);
@@ -124,11 +124,43 @@ impl Encoder<'_> {
     }
 }
 
-pub(crate) struct Decoder<'a>(&'a [u8]);
+pub(crate) struct Decoder<'a> {
+    piece: Cow<'a, [u8]>,
+    /// How much of it has been read.
+    at: usize,
+    source: Option<Source<'a>>,
+}
+
+/// It replaces a piece by the next, or at the end by none.
+type Source<'a> = &'a mut dyn FnMut(&mut Vec<u8>);
 
 impl<'a> Decoder<'a> {
     pub(crate) fn new(bytes: &'a [u8]) -> Self {
-        Self(bytes)
+        Self { piece: Cow::Borrowed(bytes), at: 0, source: None }
+    }
+
+    /// For the pieces that [`stream`] has made.
+    pub(crate) fn of_pieces(source: Source<'a>) -> Self {
+        Self { source: Some(source), ..Self::new(&[]) }
+    }
+
+    /// What is left of the piece, which is empty only at the end.
+    #[inline]
+    fn rest(&mut self) -> &[u8] {
+        if self.at == self.piece.len()
+            && let Some(source) = &mut self.source
+        {
+            source(self.piece.to_mut());
+            self.at = 0;
+        }
+        &self.piece[self.at..]
+    }
+
+    #[inline]
+    fn next_bytes(&mut self, count: usize) -> Option<&[u8]> {
+        (count <= self.rest().len()).then_some(())?;
+        self.at += count;
+        Some(&self.piece[self.at - count..self.at])
     }
 
     #[inline]
@@ -138,7 +170,7 @@ impl<'a> Decoder<'a> {
 
     /// This many values. Each takes a byte at least, so a false count allocates little.
     pub(crate) fn several<T: Decode>(&mut self, count: usize) -> Option<Vec<T>> {
-        let mut values = Vec::with_capacity(count.min(self.0.len()));
+        let mut values = Vec::with_capacity(count.min(self.rest().len()));
         for _ in 0..count {
             values.push(self.take()?);
         }
@@ -148,19 +180,19 @@ impl<'a> Decoder<'a> {
     #[inline]
     fn number(&mut self) -> Option<u64> {
         let mut number = 0;
-        for shift in (0..u64::BITS).step_by(7) {
-            let byte = *self.0.split_off_first()?;
+        for (place, (&byte, shift)) in self.rest().iter().zip((0..u64::BITS).step_by(7)).enumerate() {
             number |= u64::from(byte & 0x7f) << shift;
             if byte < 0x80 {
+                self.at += place + 1;
                 return Some(number);
             }
         }
         None
     }
 
-    pub(crate) fn bytes(&mut self) -> Option<&'a [u8]> {
+    pub(crate) fn bytes(&mut self) -> Option<&[u8]> {
         let length = self.take()?;
-        self.0.split_off(..length)
+        self.next_bytes(length)
     }
 }
 
@@ -213,7 +245,7 @@ impl<const LENGTH: usize> Encode for [u8; LENGTH] {
 impl<const LENGTH: usize> Decode for [u8; LENGTH] {
     #[inline]
     fn decode(input: &mut Decoder<'_>) -> Option<Self> {
-        input.0.split_off(..LENGTH)?.try_into().ok()
+        input.next_bytes(LENGTH)?.try_into().ok()
     }
 }
 
@@ -269,7 +301,10 @@ impl Encode for Integer {
             Some(x) => out.number(zigzag(x) << 1),
             None => self.with_limbs(|limbs| {
                 out.number((limbs.len() as u64) << 2 | u64::from(self.is_negative()) << 1 | 1);
-                out.buffer.extend(limbs.iter().flat_map(|limb| limb.to_le_bytes()));
+                let start = out.buffer.len();
+                out.buffer.resize(start + size_of_val(limbs), 0);
+                let places = out.buffer[start..].as_chunks_mut().0.iter_mut();
+                places.zip(limbs).for_each(|(place, limb)| *place = limb.to_le_bytes());
             }),
         }
     }
@@ -282,7 +317,7 @@ impl Decode for Integer {
         if number & 1 == 0 {
             return Some(unzigzag(number >> 1).into());
         }
-        let bytes = input.0.split_off(..usize::try_from(number >> 2).ok()?.checked_mul(size_of::<u64>())?)?;
+        let bytes = input.next_bytes(usize::try_from(number >> 2).ok()?.checked_mul(size_of::<u64>())?)?;
         let limbs: Vec<u64> = bytes.as_chunks().0.iter().map(|&limb| u64::from_le_bytes(limb)).collect();
         Some(Self::from_limbs(number & 2 != 0, &limbs))
     }
