@@ -42,6 +42,18 @@ fn a_refusal_on_any_rank_ends_all_with_that_error() {
 }
 
 #[test]
+fn a_job_of_many_pieces_and_portions_gives_the_same_result_or_is_refused_midway() {
+    let a = random_matrix(60, 60, 2000, &mut rng(3));
+    let det = |options: Options| Ok(a.det_with(&options.det_method(DetMethod::Remaindering))?.into_value());
+    let mut options = vec![Options::new().threads(1); 3];
+    assert_eq!(on_threads(&options, det).results.remove(0).unwrap(), Some(a.det().unwrap()));
+    options[1] = Options::new().memory_limit(700_000);
+    for result in on_threads(&options, det).results {
+        assert!(matches!(result, Err(Error::MemoryLimit { needed: 1_800_000..2_000_000, .. })), "{result:?}");
+    }
+}
+
+#[test]
 fn a_cancellation_on_any_rank_ends_all_whether_they_work_or_wait() {
     for (cancelled, shares_work) in [(0, true), (1, true), (2, false)] {
         let flag = Arc::new(AtomicBool::new(false));

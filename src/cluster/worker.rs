@@ -84,29 +84,10 @@ fn relay(
 
 /// Decodes a job as it comes. It takes part in the whole broadcast, whether or not it can keep the job.
 fn receive_job(link: &mut dyn Link, options: &Options) -> Result<Box<Posting>> {
-    let (mut length, mut is_over) = (0, false);
-    let room_for = |length: usize| memory::check(length as f64, options.memory_limit);
-    let mut receive = |piece: &mut Vec<u8>| {
-        if is_over {
-            piece.clear()
-        } else {
-            broadcast_piece(link, piece)
-        }
-        is_over = piece.is_empty();
-        length += piece.len();
-        length
-    };
-    let source = &mut |piece: &mut Vec<u8>| {
-        if room_for(receive(piece)).is_err() {
-            piece.clear();
-        }
-    };
-    let posting = catch_unwind(AssertUnwindSafe(|| jobs::posted(&mut Decoder::of_pieces(source), options)));
-    let mut rest = vec![0];
-    while !rest.is_empty() {
-        receive(&mut rest);
-    }
-    room_for(length)?;
+    let source = &mut |piece: &mut Vec<u8>| broadcast_piece(link, piece);
+    let mut input = Decoder::of_pieces(source, memory::limit(options.memory_limit) as usize);
+    let posting = catch_unwind(AssertUnwindSafe(|| jobs::posted(&mut input, options)));
+    memory::check(input.finish() as f64, options.memory_limit)?;
     posting.unwrap_or_else(|_| Err(Error::internal("a job cannot be read"))).map(Box::new)
 }
 

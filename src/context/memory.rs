@@ -14,8 +14,13 @@ pub(crate) fn check(bytes: f64, limit: Option<u64>) -> Result<()> {
     if limit.is_none() && bytes < ALWAYS_FITS {
         return Ok(());
     }
-    let limit = limit.unwrap_or_else(system_limit);
+    let limit = self::limit(limit);
     if bytes > limit as f64 { Err(Error::MemoryLimit { needed: bytes as u64, limit }) } else { Ok(()) }
+}
+
+/// The limit that the caller has set, or else the system's.
+pub(crate) fn limit(given: Option<u64>) -> u64 {
+    given.unwrap_or_else(system_limit)
 }
 
 /// The least of the machine's memory, the limits of the process's cgroups, and its address-space limit.

@@ -37,3 +37,22 @@ fn content_multiples(a: &IntMatrix) -> Vec<Integer> {
     let work = bits.map(|bits| GCD_PRODUCTS * big_product(bits, bits)).sum();
     parallel::map(work, 0..n, |i| a[(i, i)].gcd(&(&a[(i, (i + 1) % n)] * &a[((i + 1) % n, i)])))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ffi::flint;
+    use crate::testing::{random_matrix, rng};
+
+    #[test]
+    fn the_contents_of_rows_and_columns_are_found_whatever_is_near_the_diagonal() {
+        let n = 31;
+        let mut core = random_matrix(n, n, 70, &mut rng(1));
+        (core[(3, 3)], core[(3, 4)], core[(7, 7)], core[(9, 8)]) = Default::default();
+        let (row, col) = (|i: usize| Integer::from(i + 1).pow(20), |j: usize| Integer::from(2 * j + 1));
+        let a = IntMatrix::build(n, n, |i, j| &core[(i, j)] * row(i) * col(j));
+        let (factor, rest) = strip(&a);
+        assert!(factor == (0..n).map(|i| row(i) * col(i)).product::<Integer>() && *rest.unwrap() == core);
+        assert_eq!(a.det().unwrap(), flint::det(&a));
+    }
+}

@@ -166,14 +166,14 @@ pub(crate) fn map_images_in<E: Entry, T: Send>(
         }
         return Ok(results);
     }
-    // Each batch cuts long entries into digits again, so its images may take as much room as the entries do.
     let least = if short { 1 } else { 192 / size_of::<E::Stored>() };
-    let threads = parallel::width(total);
-    let room = if short { 0 } else { a.longest_and_mean_bits().1 as usize / 8 / size_of::<E::Stored>() };
-    let size = (BATCH_ENTRIES / entries.max(1)).clamp(least, 128).max(room.min(CONVERTED_TOGETHER));
-    let size = size.next_multiple_of(threads);
+    let (threads, cached) = (parallel::width(total), (BATCH_ENTRIES / entries.max(1)).clamp(least, 128));
+    // Each batch cuts long entries into digits again, so its images may take as much room as the entries do.
+    let roomy = if short { 0 } else { a.longest_and_mean_bits().1 as usize / 8 / size_of::<E::Stored>() };
+    let size = roomy.clamp(cached, CONVERTED_TOGETHER).next_multiple_of(threads);
     // Where a batch stays in the cache, each thread takes one of its own.
-    let lanes = if entries * least <= BATCH_ENTRIES && rings.len() >= least * threads { threads } else { 1 };
+    let is_cached = roomy <= cached && entries * least <= BATCH_ENTRIES;
+    let lanes = if is_cached && rings.len() >= least * threads { threads } else { 1 };
     let images = (size * lanes).min(rings.len());
     run.reserve(entries as f64 * (size_of::<E::Stored>() * images + 16 * threads) as f64)?;
     let of_batch = |batch: &[FloatRing]| {

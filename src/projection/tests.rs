@@ -7,7 +7,7 @@ use crate::context::{DetMethod, HermiteMethod, Options, Outcome, SmithMethod, So
 use crate::ffi::{IntMatrix, Integer, flint};
 use crate::matrix::Norms;
 use crate::modular::{Primes, Ring};
-use crate::solve::{Guess, Proved};
+use crate::solve::{Dividend, Guess, Proved, Solver};
 use crate::testing::{cases, low_rank, planted, random_matrix, rng, with_run};
 
 fn first_primes(count: usize) -> Vec<Integer> {
@@ -140,6 +140,33 @@ fn a_short_inverse_gives_an_ill_conditioned_determinant_unless_the_guess_has_mis
         ),
         None
     );
+}
+
+#[test]
+fn a_determinant_takes_the_order_of_a_group_and_a_smith_form_does_not() {
+    // Three even rows make a group that is not cyclic, which only several right-hand sides show.
+    let mut matrices = [100, 140, 200, 280].into_iter().map(|n| {
+        let mut a = random_matrix(n, n, 200, &mut rng(2));
+        (0..3).for_each(|i| a.row_mut(i).iter_mut().for_each(|x| *x *= 1 << 20));
+        a
+    });
+    let sides = |a: &IntMatrix| with_run(|run| Solver::new(a, &Norms::of(a.view()), run)).unwrap().sides();
+    let a = matrices.find(|a| sides(a) > 1).unwrap();
+    let guess = |dividend| {
+        with_run(|run| {
+            Deflation::new(&a, Norms::of(a.view()), Strategy::Full, run)?.unwrap().guess_dividing(dividend, run)
+        })
+    };
+    let (order, denominator) = (guess(Dividend::Determinant), guess(Dividend::LargestFactor));
+    assert_eq!((order.proved, denominator.proved), (Proved::Order, Proved::Denominator));
+    let (determinant, largest) = (flint::det(&a), a.smith_form().unwrap().runs().last().unwrap().0.clone());
+    assert!(order.denominator.divides(&determinant) && !order.denominator.divides(&largest));
+    assert!(denominator.denominator.divides(&largest));
+    assert_eq!(
+        a.det_with(&Options::new().det_method(crate::DetMethod::AbbottFieker)).unwrap().into_value(),
+        determinant
+    );
+    assert!(largest.shifted_left(40).divides(&determinant));
 }
 
 #[test]

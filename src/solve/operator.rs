@@ -7,7 +7,6 @@ use crate::matrix::{Bands, Packed};
 use crate::modular::{Basis, FloatRing, Primes};
 use crate::simd::{Entry, even_share};
 use crate::tuning::CONVERTED_TOGETHER;
-use crate::tuning::lifting::CONVERTED_ENTRY;
 
 pub(super) struct Operator {
     ring: FloatRing,
@@ -50,6 +49,5 @@ impl Operator {
 fn packed<T: Entry>(a: &IntMatrix, rings: &[FloatRing], run: &Run<'_>) -> Result<Vec<Packed>> {
     let basis = Basis::new(rings.to_vec());
     let make = |rows| basis.residues_in::<T>(a.view().block(rows, ..), run);
-    let work = CONVERTED_ENTRY * (a.rows() * a.cols() * rings.len()) as f64;
-    Packed::from_bands(Bands { count: rings.len(), shape: a.shape(), make: &make, work }, basis.radius().floor())
+    Packed::from_bands(Bands { count: rings.len(), shape: a.shape(), make: &make }, basis.radius().floor())
 }

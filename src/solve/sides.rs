@@ -48,6 +48,7 @@ fields!(Sides<'_> { a, prime, b, guess } and given: None, made: OnceLock::new())
 impl Job for Sides<'_> {
     const NAME: &'static str = "right-hand sides";
     const GRAIN: usize = NUMERIC_MIN_COLUMNS;
+    const TAKES_PORTIONS: bool = false;
     type Task = usize;
     type Done = (IntMatrix, Integer);
 

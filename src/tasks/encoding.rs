@@ -129,6 +129,9 @@ pub(crate) struct Decoder<'a> {
     /// How much of it has been read.
     at: usize,
     source: Option<Source<'a>>,
+    /// The memory that is wanted for what has come from the source, and how much there is. Nothing is read past that.
+    wanted: usize,
+    room: usize,
 }
 
 /// It replaces a piece by the next, or at the end by none.
@@ -136,22 +139,35 @@ type Source<'a> = &'a mut dyn FnMut(&mut Vec<u8>);
 
 impl<'a> Decoder<'a> {
     pub(crate) fn new(bytes: &'a [u8]) -> Self {
-        Self { piece: Cow::Borrowed(bytes), at: 0, source: None }
+        Self { piece: Cow::Borrowed(bytes), at: 0, source: None, wanted: 0, room: usize::MAX }
     }
 
     /// For the pieces that [`stream`] has made.
-    pub(crate) fn of_pieces(source: Source<'a>) -> Self {
-        Self { source: Some(source), ..Self::new(&[]) }
+    pub(crate) fn of_pieces(source: Source<'a>, room: usize) -> Self {
+        Self { source: Some(source), room, ..Self::new(&[]) }
     }
 
-    /// What is left of the piece, which is empty only at the end.
+    /// Passes over the pieces that are left, and returns the memory that is wanted: that of the lists' slots so far, and twice
+    /// all the bytes, since whoever keeps a long value also works on it.
+    pub(crate) fn finish(mut self) -> usize {
+        while self.next_piece() {}
+        self.wanted
+    }
+
+    /// Whether there was one.
+    #[cold]
+    fn next_piece(&mut self) -> bool {
+        let Some(source) = &mut self.source else { return false };
+        source(self.piece.to_mut());
+        (self.at, self.wanted) = (0, self.wanted.saturating_add(2 * self.piece.len()));
+        self.source.take_if(|_| self.piece.is_empty()).is_none()
+    }
+
+    /// What is left of the piece, which is empty only at the end or for want of room.
     #[inline]
     fn rest(&mut self) -> &[u8] {
-        if self.at == self.piece.len()
-            && let Some(source) = &mut self.source
-        {
-            source(self.piece.to_mut());
-            self.at = 0;
+        if self.at == self.piece.len() && self.wanted <= self.room {
+            self.next_piece();
         }
         &self.piece[self.at..]
     }
@@ -168,9 +184,11 @@ impl<'a> Decoder<'a> {
         T::decode(self)
     }
 
-    /// This many values. Each takes a byte at least, so a false count allocates little.
+    /// This many values. Each takes a byte at least, so in bytes that are at hand a false count allocates little.
     pub(crate) fn several<T: Decode>(&mut self, count: usize) -> Option<Vec<T>> {
-        let mut values = Vec::with_capacity(count.min(self.rest().len()));
+        let capacity = if self.source.is_some() { count } else { count.min(self.rest().len()) };
+        self.wanted = self.wanted.saturating_add(capacity.saturating_mul(size_of::<T>()));
+        let mut values = (self.wanted <= self.room).then(|| prefer_huge_pages(Vec::with_capacity(capacity)))?;
         for _ in 0..count {
             values.push(self.take()?);
         }

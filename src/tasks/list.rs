@@ -20,6 +20,8 @@ pub(crate) trait Job: Encode + Sync {
     const NAME: &'static str;
     /// A thread takes this many tasks in little more time than fewer.
     const GRAIN: usize = 1;
+    /// Whether a share may come in some dozen portions. It may not if each would repeat a long set-up, or lose by being narrow.
+    const TAKES_PORTIONS: bool = true;
     type Task: Encode + Decode + Clone + Sync;
     type Done: Encode + Decode + Send;
 
@@ -59,7 +61,8 @@ pub(crate) fn map<J: Job>(job: &J, tasks: &[J::Task], work: f64, run: &Run<'_>) 
             let span = [counts.start, counts.end].map(|at| (tasks.len() - rest.len() + at) as f64 / tasks.len() as f64);
             run.as_tasks(streams, span, |run| job.run(share, run))
         };
-        match posted.as_ref().zip(Portions::of(count, ranks, side_by_side * J::GRAIN, work / tasks.len() as f64, run)) {
+        let portions = Portions::of(count, ranks, side_by_side * J::GRAIN, work / tasks.len() as f64, run);
+        match posted.as_ref().zip(portions).filter(|_| J::TAKES_PORTIONS) {
             Some((posted, portions)) => list.deal_by_pace(round, posted, portions, own, run)?,
             None => list.deal(round, posted.as_ref(), |share| own(share, 0..count))?,
         }

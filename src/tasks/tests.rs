@@ -13,7 +13,7 @@ use crate::modular::iliopoulos::factors_modulo;
 use crate::modular::{Arithmetic, FloatRing, Pluq, Ring};
 use crate::testing::calls::CALLS;
 use crate::testing::ranks::on_threads;
-use crate::testing::{any_matrix, any_sparse, cases, low_rank, rng};
+use crate::testing::{any_matrix, any_sparse, cases, low_rank, random_matrix, rng, with_run};
 use crate::tuning::tasks::{CHEAP_BYTES_A_SECOND, CHECKPOINT_INTERVAL, SAVED_STRIP};
 use crate::{Error, IntMatrix, Integer, Options, Outcome, Result, SparseMatrix};
 
@@ -35,6 +35,44 @@ fn the_encoding_is_the_documented_one() {
     let long = -Integer::ONE.shifted_left(64);
     let expected = [&[0xac, 0x02, 0x0a, 0x0b][..], &[0; 8], &1u64.to_le_bytes(), &[1, b'a']].concat();
     assert_eq!(encoded(&(300usize, Integer::from(-3), long, "a")), expected);
+}
+
+#[test]
+fn a_value_is_decoded_from_its_pieces_unless_there_is_no_room_and_all_of_them_are_taken() {
+    let value = (random_matrix(300, 300, 20, &mut rng(1)), random_matrix(30, 30, 5000, &mut rng(2)), "end".to_string());
+    let mut pieces = Vec::new();
+    encoding::stream(&value, &mut |piece| pieces.extend((!piece.is_empty()).then(|| piece.to_vec())));
+    let (slots, length) = (8 * (300 * 300 + 30 * 30), pieces.concat().len());
+    assert!(pieces.len() > 2);
+    // There is too little for the first matrix's slots, and then for the limbs of the second.
+    for (room, fits) in [(slots, false), (slots + length, false), (slots + 2 * length, true)] {
+        let mut left = pieces.iter().cloned().chain([Vec::new()]);
+        let source = &mut |piece: &mut Vec<u8>| *piece = left.next().unwrap();
+        let mut input = Decoder::of_pieces(source, room);
+        assert!(input.take() == fits.then(|| value.clone()));
+        assert_eq!(input.finish() <= room, fits);
+        assert_eq!(left.next(), None);
+    }
+}
+
+#[test]
+fn what_a_guess_has_proved_keeps_its_number() {
+    use crate::solve::Proved;
+    assert_eq!(decoded(&encoded(&(false, true))), Some((Proved::Nothing, Proved::Denominator)));
+    assert_eq!((encoded(&Proved::Order), decoded::<Proved>(&[3])), (vec![2], None));
+}
+
+#[test]
+fn portions_cover_a_long_list_and_shrink_and_a_short_list_has_none() {
+    let portions = |count, ranks, unit, work| with_run(|run| Ok(list::Portions::of(count, ranks, unit, work, run)));
+    for (count, ranks, unit) in [(48, 2, 1), (128_338, 2, 16), (1_000_003, 64, 32)] {
+        let lengths: Vec<usize> = portions(count, ranks, unit, 1e9).unwrap().collect();
+        assert!(lengths.iter().sum::<usize>() == count && lengths.iter().rev().is_sorted());
+        assert!(lengths.iter().rev().skip(1).all(|length| length % unit == 0));
+        assert!(lengths[0] <= count / ranks / 4 && lengths[lengths.len() - 2] <= count / ranks / 24);
+    }
+    assert!(portions(47, 2, 1, 1e9).is_none() && portions(700, 2, 16, 1e9).is_none());
+    assert!(portions(100_000, 2, 1, 100.0).is_none() && portions(100_000, 2, 1, 0.0).is_none());
 }
 
 #[test]

@@ -10,8 +10,8 @@ use crate::ffi::{Integer, View, ViewMut, prefer_huge_pages};
 use crate::matrix::{Grid, digits, transpose_into};
 use crate::simd::tile::{CACHE_LINE, Stream, pair};
 use crate::simd::{Entry, Level, convert, spans, to_integer, vectorized};
-use crate::tuning::BATCH_ENTRIES;
 use crate::tuning::kernels::FILLED_ENTRY;
+use crate::tuning::{BATCH_ENTRIES, CONVERSION_BLOCK};
 
 /// A matrix to be packed.
 #[derive(Clone, Copy)]
@@ -76,9 +76,7 @@ pub(crate) struct Bands<'a, T> {
     pub(crate) count: usize,
     pub(crate) shape: (usize, usize),
     /// It gives a row for each matrix, with its entries in these rows.
-    pub(crate) make: &'a (dyn Fn(Range<usize>) -> Result<Grid<T>> + Sync),
-    /// The time for all of them.
-    pub(crate) work: f64,
+    pub(crate) make: &'a dyn Fn(Range<usize>) -> Result<Grid<T>>,
 }
 
 impl<T: Entry> Bands<'_, T> {
@@ -91,24 +89,20 @@ impl<T: Entry> Bands<'_, T> {
         let ((rows, cols), width) = (self.shape, stream.width());
         let len = rows.next_multiple_of(width) * depth;
         let (mut data, start) = aligned_zeros(self.count * len);
-        let height =
-            (BATCH_ENTRIES / (self.count * cols).max(1)).clamp(1, rows.div_ceil(parallel::width(self.work)).max(1));
-        let height = height.next_multiple_of(width);
-        let mut bands: Vec<_> = spans(rows, height).map(|rows| (rows, Vec::new())).collect();
-        for matrix in data[start..][..self.count * len].chunks_exact_mut(len.max(1)) {
-            bands.iter_mut().zip(matrix.chunks_mut(height * depth)).for_each(|((_, parts), part)| parts.push(part));
-        }
-        parallel::try_for_each(self.work, bands, |(rows, parts)| {
-            let made = (self.make)(rows.clone())?;
-            for (part, entries) in parts.into_iter().zip(made.view().iter_rows()) {
+        let least = CONVERSION_BLOCK * parallel::width(f64::INFINITY);
+        let height = (BATCH_ENTRIES / self.count.max(1)).max(least).div_ceil(cols.max(1)).next_multiple_of(width);
+        for band in spans(rows, height) {
+            let made = (self.make)(band.clone())?;
+            let matrices = data[start..][..self.count * len].chunks_exact_mut(len.max(1)).zip(made.view().iter_rows());
+            let panels = matrices.flat_map(|(matrix, entries)| {
+                let panels = matrix[band.start * depth..].chunks_exact_mut(width * depth);
+                panels.zip(spans(band.len(), width)).map(move |(panel, rows)| (panel, rows, entries))
+            });
+            parallel::for_each(FILLED_ENTRY * made.data().len() as f64, panels, |(panel, rows, entries)| {
                 let write = |i: usize, row: &mut [f64]| convert(&entries[i * cols..][..cols], row);
-                let band = Source { shape: (rows.len(), cols), write: &write };
-                for (panel, rows) in part.chunks_exact_mut(width * depth).zip(spans(rows.len(), width)) {
-                    band.fill(rows, panel, width, &element);
-                }
-            }
-            Ok(())
-        })?;
+                Source { shape: (band.len(), cols), write: &write }.fill(rows, panel, width, &element);
+            });
+        }
         let data = Arc::new(data);
         let panels =
             move |i| Panels { stream, depth, data: Arc::clone(&data), own: start + i * len..start + (i + 1) * len };

@@ -318,13 +318,13 @@ mod tests {
 
     #[test]
     fn matrices_that_are_made_in_bands_multiply_as_each_does_alone() {
-        // The first count leaves one band, and the second a panel in each.
+        // The first count leaves one band, and the second several.
         for (count, size) in [(2, 32767), (2, 32768), (700, 4091), (700, 5_931_500)] {
             let ((rows, cols), reducer) = ((69, 45), Reducer::new(if size < 1 << 12 { 8179 } else { 11_862_997 }));
             let (all, vectors) = (extreme(count, rows * cols, size), extreme(3, cols, reducer.radius() as i64));
             let make = |band: Range<usize>| Ok(Grid::copied(all.view().block(.., band.start * cols..band.end * cols)));
             for level in Level::available() {
-                let bands = Bands { count, shape: (rows, cols), make: &make, work: 0.0 };
+                let bands = Bands { count, shape: (rows, cols), make: &make };
                 let packed = Packed::from_bands_at(bands, size as f64, level).unwrap();
                 assert_eq!(packed.len(), count);
                 for i in [0, count / 2, count - 1] {

@@ -130,6 +130,7 @@ fields!(SequenceColumns<'_> { a, blocks, bits });
 impl Job for SequenceColumns<'_> {
     const NAME: &'static str = "columns of a sequence";
     const GRAIN: usize = NARROW_STRIP;
+    const TAKES_PORTIONS: bool = false;
     type Task = usize;
     type Done = Vec<Integer>;
 

@@ -27,6 +27,7 @@ fields!(SparseSides<'_> { a, b, rows, name } and method: None);
 
 impl Job for SparseSides<'_> {
     const NAME: &'static str = "sparse right-hand sides";
+    const TAKES_PORTIONS: bool = false;
     type Task = usize;
     type Done = Option<Fractions>;
 
