@@ -84,8 +84,13 @@ impl Layout {
     }
 
     fn has_its_primes(&self) -> bool {
-        !self.is_short
-            || Level::best() != Level::Portable && self.ranks * self.first + self.second <= Primes::SHORT_COUNT
+        !self.is_short || Level::best() != Level::Portable && self.first <= self.most_first()
+    }
+
+    /// The largest first basis for which there are primes. One rank's second basis may have those of another's first.
+    fn most_first(&self) -> usize {
+        let short = (Primes::SHORT_COUNT / self.ranks).min(Primes::SHORT_COUNT.saturating_sub(self.second));
+        if self.is_short { short } else { usize::MAX }
     }
 
     /// The layout of a lifting whose first basis has been chosen.
@@ -128,17 +133,18 @@ impl Layout {
         let mut best = Self { second, ..self };
         let (mut next, mut least) = (best, best.typical_cost());
         // The cost falls and then rises, but for a step up where the matrices outgrow a cache.
-        loop {
-            next.first += next.first.div_ceil(4);
+        while next.first < best.most_first() {
+            next.first = (next.first + next.first.div_ceil(4)).min(best.most_first());
             let cost = if next.first > 2 * second { f64::INFINITY } else { next.typical_cost() };
             if cost >= CACHE_STEP * least {
-                return best;
+                break;
             }
             if cost < least {
                 best = next;
                 least = cost;
             }
         }
+        best
     }
 
     fn prime_bits(&self) -> f64 {

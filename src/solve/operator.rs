@@ -21,9 +21,10 @@ impl Operator {
     /// `a` modulo each prime.
     pub(super) fn modulo_each(a: &IntMatrix, rings: &[FloatRing], run: &Run<'_>) -> Result<Vec<Self>> {
         let mut operators = Vec::with_capacity(rings.len());
-        for batch in rings.chunks(even_share(rings.len(), CONVERTED_TOGETHER).max(1)) {
-            let are_short = batch.iter().copied().all(Primes::is_short);
-            let images = if are_short { packed::<i16>(a, batch, run)? } else { packed::<i32>(a, batch, run)? };
+        let kinds = rings.chunk_by(|&a, &b| Primes::is_short(a) == Primes::is_short(b));
+        for batch in kinds.flat_map(|kind| kind.chunks(even_share(kind.len(), CONVERTED_TOGETHER))) {
+            let images =
+                if Primes::is_short(batch[0]) { packed::<i16>(a, batch, run) } else { packed::<i32>(a, batch, run) }?;
             operators.extend(batch.iter().zip(images).map(|(&ring, packed)| Self { ring, packed }));
             run.progress(operators.len(), rings.len())?;
         }

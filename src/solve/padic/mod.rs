@@ -89,6 +89,14 @@ struct Images {
     from_first: Extension,
 }
 
+/// From the next of these primes. If the short ones run out, it has any that the first basis has not, as those of other ranks.
+fn second_basis(first: &Basis, bits: f64, primes: &mut Primes) -> Result<Basis> {
+    let are_short = |rings: &[FloatRing]| rings.iter().copied().all(Primes::is_short);
+    let rings = primes.take_bits(bits, &Integer::ONE)?;
+    let have_run_out = are_short(first.rings()) && !are_short(&rings);
+    Ok(Basis::new(if have_run_out { Primes::short_first().take_bits(bits, first.modulus())? } else { rings }))
+}
+
 enum Matrix {
     Words(Split),
     Residues(Box<Images>),
@@ -117,7 +125,7 @@ impl PAdic {
         let matrix = match split {
             Some(split) => Matrix::Words(split),
             None => {
-                let basis = Basis::new(primes.take_bits(norms.row_sum_bits as f64 + 4.0, &Integer::ONE)?);
+                let basis = second_basis(&first, norms.row_sum_bits as f64 + 4.0, primes)?;
                 let matrices = Operator::modulo_each(a, basis.rings(), run)?;
                 let reciprocals = basis.rings().iter().map(|ring| ring.inverse(&ring.element(first.modulus())));
                 let reciprocals =
@@ -229,5 +237,21 @@ impl Lifting for PAdic {
         let (values, shift) = lift.expand(bits, keeper, run)?;
         let rest = if lift.is_exact() { None } else { Some((shift, lift.into_rest(run)?)) };
         Ok(Some(Lifted { numerators: IntMatrix::from_storage(b.rows(), b.cols(), values), rest }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_second_basis_takes_another_rank_s_short_primes_before_long_ones() {
+        for (bits, short_count) in [(600.0, 50), (2000.0, 156), (4000.0, 263)] {
+            let mut primes = Primes::short_first();
+            let (_other, own) = (primes.take(200).unwrap(), Basis::new(primes.take(200).unwrap()));
+            let second = second_basis(&own, bits, &mut primes).unwrap();
+            assert!(second.modulus().log2() > bits && second.modulus().gcd(own.modulus()).is_one());
+            assert_eq!(second.rings().iter().filter(|&&ring| Primes::is_short(ring)).count(), short_count);
+        }
     }
 }
