@@ -4,7 +4,9 @@ use flint3_sys as sys;
 
 use super::{Integer, karatsuba};
 use crate::simd::Level;
-use crate::tuning::kernels::{BARRETT_MIN_LIMBS, fused_is_faster, transforms_are_faster, transforms_beat_fused};
+use crate::tuning::kernels::{
+    BARRETT_MIN_LIMBS, BARRETT_MOST_TURNS, fused_is_faster, transforms_are_faster, transforms_beat_fused,
+};
 
 /// The product, unless GMP should take it.
 #[inline(always)]
@@ -67,15 +69,30 @@ impl Divisor {
         Self { value, reciprocal }
     }
 
+    pub(crate) fn value(&self) -> &Integer {
+        &self.value
+    }
+
     /// The quotient rounded down, and the remainder. The products only propose a quotient, and a short division mends it.
     pub(crate) fn divide(&self, x: &Integer) -> (Integer, Integer) {
         let bits = self.value.bits();
         let (mut quotient, mut rest) = (Integer::ZERO, x.clone());
-        if let Some(reciprocal) = self.reciprocal.as_ref().filter(|_| x.bits() > bits) {
+        // Each turn but the last takes nearly as many bits off the rest as the divisor has.
+        while let Some(reciprocal) =
+            self.reciprocal.as_ref().filter(|_| (bits + 1..BARRETT_MOST_TURNS * bits).contains(&rest.bits()))
+        {
+            let skipped = rest.bits().saturating_sub(2 * bits);
             // A short quotient needs only the top of the reciprocal.
-            let dropped = (2 * bits).saturating_sub(x.bits());
-            quotient = (x.shifted_right(bits) * reciprocal.shifted_right(dropped)).shifted_right(bits - dropped);
-            rest.sub_mul(&quotient, &self.value);
+            let dropped = (2 * bits).saturating_sub(rest.bits());
+            let part =
+                (rest.shifted_right(bits + skipped) * reciprocal.shifted_right(dropped)).shifted_right(bits - dropped);
+            if skipped == 0 {
+                rest.sub_mul(&part, &self.value);
+                quotient += part;
+                break;
+            }
+            rest -= (&part * &self.value).shifted_left(skipped);
+            quotient += part.shifted_left(skipped);
         }
         let (more, rest) = rest.checked_div_rem(&self.value).expect("a divisor is positive");
         if rest.is_negative() { (quotient + more - 1, rest + &self.value) } else { (quotient + more, rest) }
@@ -84,6 +101,16 @@ impl Divisor {
     /// The remainder in `[0, value)`.
     pub(crate) fn remainder(&self, x: &Integer) -> Integer {
         if self.reciprocal.is_some() { self.divide(x).1 } else { x.modulo(&self.value) }
+    }
+
+    /// The same in place.
+    pub(crate) fn reduce(&self, x: &mut Integer) {
+        if self.reciprocal.is_some() { *x = self.divide(x).1 } else { x.reduce(&self.value) }
+    }
+
+    /// Divides a multiple.
+    pub(crate) fn divide_exactly(&self, x: &mut Integer) {
+        if self.reciprocal.is_some() { *x = self.divide(x).0 } else { x.divide_exactly(&self.value) }
     }
 }
 
@@ -147,10 +174,15 @@ mod tests {
         let rng = &mut rng(3);
         for value in [7.into(), ones(600), ones(600) + 1, random_integer(50_000, rng).abs()] {
             let divisor = Divisor::new(value.clone());
-            let random = [3, value.bits() + 1, 70_000, 2 * value.bits(), 150_000].map(|bits| random_integer(bits, rng));
+            let random =
+                [3, value.bits() + 1, 70_000, 2 * value.bits(), 150_000, 900_000].map(|bits| random_integer(bits, rng));
             for x in random.into_iter().chain([&value * &value, &value * &value - 1]).flat_map(|x| [-&x, x]) {
                 assert!(divisor.divide(&x) == (x.div_floor(&value), x.modulo(&value)));
                 assert!(divisor.remainder(&x) == x.modulo(&value));
+                let (mut reduced, mut multiple) = (x.clone(), &x * &value);
+                divisor.reduce(&mut reduced);
+                divisor.divide_exactly(&mut multiple);
+                assert!(reduced == x.modulo(&value) && multiple == x);
             }
         }
     }

@@ -16,7 +16,7 @@ use super::radix::{Digits, product_of};
 use super::shadow::SPREAD_BITS;
 use crate::context::Run;
 use crate::error::Result;
-use crate::ffi::{IntMatrix, Integer, View};
+use crate::ffi::{Divisor, IntMatrix, Integer, View};
 use crate::matrix::{Norms, RationalMatrix};
 use crate::modular::{FloatRing, multiply_views};
 use crate::tuning::lifting::{DIGITWISE_BITS, NEARLY_THE_BOUND};
@@ -76,7 +76,7 @@ impl Relations {
                     u[sides..].iter().zip(digits).for_each(|(u, digit)| product.add_mul(u, digit));
                 }
             }
-            let base = product_of(primes);
+            let base = Divisor::new(product_of(primes));
             let mut products = remainders(self.basis.view().block(.., columns(lifting)), &base);
             if let Some(earlier) = &transform {
                 products = remainders(multiply_views(earlier.view(), products.view(), run)?.view(), &base);
@@ -96,9 +96,9 @@ impl Relations {
                 .block(.., columns(lifting))
                 .into_rows()
                 .flatten()
-                .for_each(|x| x.divide_exactly(&base));
-            self.precision += base.log2() - 1e-6;
-            self.modulus *= base;
+                .for_each(|x| base.divide_exactly(x));
+            self.precision += base.value().log2() - 1e-6;
+            self.modulus *= base.value();
         }
         Ok(())
     }
@@ -106,24 +106,26 @@ impl Relations {
     /// A basis `T` of the rows `t` for which the product of the primes divides `t·products`. It keeps the lattice's basis reduced.
     fn transform_for(&mut self, products: &IntMatrix, primes: &[FloatRing], run: &Run<'_>) -> Result<IntMatrix> {
         let bits: u32 = primes.iter().map(|ring| ring.word().ilog2() + 1).sum();
-        let (first, taken) = if bits <= DIGITWISE_BITS {
-            let Taken { transform, last, primes } = digitwise::transform(&mut *self.leaves, products, primes)?;
+        let (first, low_base, taken) = if bits <= DIGITWISE_BITS {
+            let Taken { transform, last, primes: taken } = digitwise::transform(&mut *self.leaves, products, primes)?;
             let times_last = |last: IntMatrix| multiply_views(last.view(), transform.view(), run);
-            (last.map(times_last).transpose()?.unwrap_or(transform), primes)
+            let first = last.map(times_last).transpose()?.unwrap_or(transform);
+            if taken == primes.len() {
+                return Ok(first);
+            }
+            (first, Divisor::new(product_of(&primes[..taken])), taken)
         } else {
             // Short primes go in pairs.
             let low = &primes[..(primes.len() / 2).next_multiple_of(2)];
-            (self.transform_for(&remainders(products.view(), &product_of(low)), low, run)?, low.len())
+            let base = Divisor::new(product_of(low));
+            (self.transform_for(&remainders(products.view(), &base), low, run)?, base, low.len())
         };
-        let (low, high) = primes.split_at(taken);
-        if high.is_empty() {
-            return Ok(first);
-        }
-        let (low_base, high_base) = (product_of(low), product_of(high));
-        let mut rest = multiply_views(first.view(), products.view(), run)?;
+        let high = &primes[taken..];
+        let (high_base, mut rest) =
+            (Divisor::new(product_of(high)), multiply_views(first.view(), products.view(), run)?);
         for x in rest.entries_mut() {
-            x.divide_exactly(&low_base);
-            x.reduce(&high_base);
+            low_base.divide_exactly(x);
+            high_base.reduce(x);
         }
         let second = self.transform_for(&rest, high, run)?;
         multiply_views(second.view(), first.view(), run)
@@ -199,8 +201,8 @@ fn order_near(weights: &IntMatrix, bits: u64, run: &Run<'_>) -> Result<Option<In
     Ok((determinant.bits() > least).then(|| determinant.abs()))
 }
 
-fn remainders(a: View<'_, Integer>, modulus: &Integer) -> IntMatrix {
-    IntMatrix::build(a.rows(), a.cols(), |i, j| a[(i, j)].modulo(modulus))
+fn remainders(a: View<'_, Integer>, modulus: &Divisor) -> IntMatrix {
+    IntMatrix::build(a.rows(), a.cols(), |i, j| modulus.remainder(&a[(i, j)]))
 }
 
 /// The small system of the relations, whose entries are long. `None` if it is singular.

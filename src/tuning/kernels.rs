@@ -50,6 +50,9 @@ pub(crate) const FOLDED_DIGITS: usize = 2048;
 /// From this length, two of those products are faster than one of GMP's divisions.
 pub(crate) const BARRETT_MIN_LIMBS: usize = 64;
 
+/// Each turn of such a division passes over the whole dividend, so one this many times as long as the divisor is left to GMP. An estimate.
+pub(crate) const BARRETT_MOST_TURNS: u64 = 16;
+
 /// Entries of up to this many limbs are copied when a matrix that has been read is transposed, and longer ones only change places.
 pub(crate) const COPIED_LIMBS: usize = 32;
 
