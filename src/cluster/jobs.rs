@@ -4,7 +4,8 @@ use crate::context::{Options, Run};
 use crate::error::{Error, Result};
 use crate::ffi::IntMatrix;
 use crate::matrix::SparseMatrix;
-use crate::tasks::{Address, Decode, Decoder, Job, decoded, encoded};
+use crate::tasks::{Address, Decode, Decoder, Job, decoded, encoded_in_pieces};
+use crate::tuning::tasks::RESULT_BYTES;
 use crate::{certify, det, hermite, io, modular, polynomial, rank, rational, solve};
 
 const JOBS: &[Kind] = &[
@@ -38,14 +39,14 @@ pub(super) fn names() -> impl Iterator<Item = &'static str> {
 
 /// A job with its types hidden.
 pub(super) trait Served: Send + Sync {
-    /// From encoded tasks to encoded results.
-    fn serve(&self, tasks: &[u8], run: &Run<'_>) -> Result<Vec<u8>>;
+    /// From encoded tasks to the last piece of their encoded results. `send` takes the pieces before it.
+    fn serve(&self, tasks: &[u8], send: &dyn Fn(Vec<u8>), run: &Run<'_>) -> Result<Vec<u8>>;
 }
 
 impl<J: Job + Send> Served for J {
-    fn serve(&self, tasks: &[u8], run: &Run<'_>) -> Result<Vec<u8>> {
+    fn serve(&self, tasks: &[u8], send: &dyn Fn(Vec<u8>), run: &Run<'_>) -> Result<Vec<u8>> {
         let tasks: Vec<J::Task> = decoded(tasks).ok_or_else(unreadable)?;
-        Ok(encoded(&self.run(&tasks, run)?))
+        Ok(encoded_in_pieces(self.run(&tasks, run)?, RESULT_BYTES, send))
     }
 }
 

@@ -12,7 +12,7 @@ use super::link::{Head, Link, Message, broadcast_piece, decoded_error, encoded_e
 use super::spawn;
 use crate::context::Options;
 use crate::error::{Error, Result};
-use crate::tasks::{Crew, Order};
+use crate::tasks::{Answer, Crew, Order};
 use crate::tuning::tasks::LONGEST_PAUSE;
 
 pub(super) fn lead<T: Send>(
@@ -67,7 +67,7 @@ struct Leader<'a> {
 }
 
 struct Round {
-    results: Sender<(usize, Vec<u8>)>,
+    results: Sender<Answer>,
     awaited: usize,
 }
 
@@ -101,7 +101,7 @@ impl Leader<'_> {
         }
     }
 
-    fn deal(&mut self, job: u64, shares: Vec<(usize, Vec<u8>)>, results: Sender<(usize, Vec<u8>)>) {
+    fn deal(&mut self, job: u64, shares: Vec<(usize, Vec<u8>)>, results: Sender<Answer>) {
         if shares.is_empty() {
             return;
         }
@@ -112,11 +112,13 @@ impl Leader<'_> {
     }
 
     fn deliver(&mut self, rank: usize, message: Message) -> Result<()> {
-        let Head::Results { round: number } = message.head() else { return Err(decoded_error(&message.body, rank)) };
+        let Head::Results { round: number, is_last } = message.head() else {
+            return Err(decoded_error(&message.body, rank));
+        };
         let round = self.rounds.get_mut(&number).ok_or_else(|| Error::internal("results came unasked"))?;
         // Nobody listens if this rank's own share has failed.
-        let _ = round.results.send((rank, message.body));
-        round.awaited -= 1;
+        let _ = round.results.send(Answer { rank, piece: message.body, is_last });
+        round.awaited -= usize::from(is_last);
         if round.awaited == 0 {
             self.rounds.remove(&number);
         }

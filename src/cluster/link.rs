@@ -57,9 +57,10 @@ pub(super) enum Head {
     },
     /// The last message of rank 0. The body has its error, if any.
     End,
-    /// The body has a rank's results.
+    /// The body has some of a rank's results, in order.
     Results {
         round: u64,
+        is_last: bool,
     },
     /// The body has a rank's error.
     Failure,
@@ -77,7 +78,7 @@ impl Message {
             Head::Deal { job, round } => (1, job, round),
             Head::Forget { job } => (2, job, 0),
             Head::End => (3, 0, 0),
-            Head::Results { round } => (4, round, 0),
+            Head::Results { round, is_last } => (4, round, is_last.into()),
             Head::Failure => (5, 0, 0),
             Head::Farewell => (6, 0, 0),
         };
@@ -91,7 +92,7 @@ impl Message {
             Some((1, job, round)) => Head::Deal { job, round },
             Some((2, job, _)) => Head::Forget { job },
             Some((3, ..)) => Head::End,
-            Some((4, round, _)) => Head::Results { round },
+            Some((4, round, last)) => Head::Results { round, is_last: last == 1 },
             Some((6, ..)) => Head::Farewell,
             _ => Head::Failure,
         }

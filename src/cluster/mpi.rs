@@ -1,7 +1,8 @@
 //! The ranks of an MPI communicator.
 
 use std::collections::{HashMap, VecDeque};
-use std::thread::yield_now;
+use std::thread::{sleep, yield_now};
+use std::time::{Duration, Instant};
 
 use mpi::Tag;
 use mpi::request::{Request, Scope, scope};
@@ -11,6 +12,7 @@ use mpi::traits::{Communicator, Destination, MatchedReceiveVec, Root, Source};
 use super::link::{Link, Message};
 use crate::context::Options;
 use crate::error::Result;
+use crate::tuning::tasks::{LONGEST_PAUSE, SHORTEST_PAUSE};
 
 /// Runs `computation` on rank 0 of `communicator`, with the other ranks sharing its work. It needs the feature `mpi`.
 ///
@@ -74,12 +76,14 @@ impl MpiLink<'_> {
         }
     }
 
-    /// It ends because every rank looks for messages at least once in each pause.
-    fn complete<'a>(&mut self, mut request: Request<'a, [u8], impl Scope<'a>>) {
+    /// It ends because every rank looks for messages at least once in each pause. After this time it sleeps between looks, and so
+    /// leaves a shared core to the work.
+    fn complete<'a>(&mut self, mut request: Request<'a, [u8], impl Scope<'a>>, spinning: Duration) {
+        let start = Instant::now();
         while let Err(pending) = request.test() {
             request = pending;
             self.take_in();
-            yield_now();
+            if start.elapsed() < spinning { yield_now() } else { sleep(SHORTEST_PAUSE) }
         }
     }
 }
@@ -101,12 +105,12 @@ impl Link for MpiLink<'_> {
                 let parts = body.chunks(PIECE_BYTES).map(|piece| (piece, PIECE)).chain([(&head[..], HEAD)]);
                 requests.extend(parts.map(|(bytes, tag)| process.immediate_send_with_tag(scope, bytes, tag)));
             }
-            requests.into_iter().for_each(|request| self.complete(request));
+            requests.into_iter().for_each(|request| self.complete(request, SHORTEST_PAUSE));
         });
     }
 
     fn broadcast(&mut self, bytes: &mut [u8]) {
-        scope(|scope| self.complete(self.own.process_at_rank(0).immediate_broadcast_into(scope, bytes)));
+        scope(|scope| self.complete(self.own.process_at_rank(0).immediate_broadcast_into(scope, bytes), LONGEST_PAUSE));
     }
 
     fn receive(&mut self) -> Option<(usize, Message)> {

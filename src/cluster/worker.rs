@@ -75,8 +75,9 @@ fn relay(
             link.send(vec![(0, failure(&Error::Cancelled))]);
         }
         if let Some(reply) = pause(replies, (open_rounds == 0).then_some(idle_since)) {
+            let ends_round = !matches!(reply.head(), Head::Results { is_last: false, .. });
             link.send(vec![(0, reply)]);
-            open_rounds = open_rounds.saturating_sub(1);
+            open_rounds = open_rounds.saturating_sub(ends_round.into());
             idle_since = Instant::now();
         }
     }
@@ -118,9 +119,10 @@ fn work(requests: &Receiver<Request>, replies: &Sender<Message>, options: &Optio
             Head::Deal { job, round } => {
                 let posting = jobs.get(&job).ok_or_else(|| Error::internal("tasks came without their job"))?;
                 let store = posting.checkpoint.as_ref().and_then(|address| checkpoint.at(address, options));
-                let serve = |run: &Run<'_>| posting.job.serve(&message.body, run);
-                let results = Run::execute(&posting.options, usize::MAX, |run| run.with_store(store, serve))?;
-                let _ = replies.send(Message::new(Head::Results { round }, results.into_value()));
+                let send = |piece, is_last| _ = replies.send(Message::new(Head::Results { round, is_last }, piece));
+                let serve = |run: &Run<'_>| posting.job.serve(&message.body, &|piece| send(piece, false), run);
+                let last = Run::execute(&posting.options, usize::MAX, |run| run.with_store(store, serve))?;
+                send(last.into_value(), true);
             }
             Head::Forget { job } => drop(jobs.remove(&job)),
             _ => return Err(Error::internal("a message cannot be read")),

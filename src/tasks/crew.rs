@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel, sync_channel};
 use std::sync::{Arc, Weak};
 
-use super::encoding::stream;
-use super::{Decode, Encode, Job, Store, decoded, encoded};
+use super::encoding::{decoded_piece, stream};
+use super::{Decode, Encode, Job, Store, encoded};
 use crate::context::Run;
 use crate::error::{Error, Result};
 
@@ -20,7 +20,7 @@ pub(crate) enum Order {
         job: u64,
         shares: Vec<(usize, Vec<u8>)>,
         sent: Sender<()>,
-        results: Sender<(usize, Vec<u8>)>,
+        results: Sender<Answer>,
     },
     /// For as long as this lives, a thread has nothing to do but wait for results.
     Hurry(Weak<()>),
@@ -29,6 +29,13 @@ pub(crate) enum Order {
     },
     /// The computation is over.
     End,
+}
+
+/// A piece of a rank's results.
+pub(crate) struct Answer {
+    pub(crate) rank: usize,
+    pub(crate) piece: Vec<u8>,
+    pub(crate) is_last: bool,
 }
 
 pub(crate) struct Crew {
@@ -100,8 +107,8 @@ impl Posted {
 /// Shares that have been sent. If this is dropped, the ranks finish them in vain.
 pub(crate) struct Pending<D> {
     crew: Arc<Crew>,
-    arriving: Receiver<(usize, Vec<u8>)>,
-    /// The number of ranks that have not answered.
+    arriving: Receiver<Answer>,
+    /// The number of ranks that have not answered in full.
     awaited: usize,
     /// The number of tasks of each rank.
     lengths: Vec<usize>,
@@ -133,10 +140,11 @@ impl<D: Decode> Pending<D> {
         Ok(())
     }
 
-    fn take_in(&mut self, (rank, bytes): (usize, Vec<u8>)) -> Result<()> {
-        let results = decoded::<Vec<D>>(&bytes).filter(|results| results.len() == self.lengths[rank]);
-        self.results[rank] = results.ok_or_else(|| Error::internal("a rank's results do not match its tasks"))?;
-        self.awaited -= 1;
+    fn take_in(&mut self, Answer { rank, piece, is_last }: Answer) -> Result<()> {
+        let open = self.lengths[rank] - self.results[rank].len();
+        let results = decoded_piece(&piece, open).filter(|results| !is_last || results.len() == open);
+        self.results[rank].extend(results.ok_or_else(|| Error::internal("a rank's results do not match its tasks"))?);
+        self.awaited -= usize::from(is_last);
         Ok(())
     }
 }

@@ -49,6 +49,29 @@ pub(crate) fn decoded<T: Decode>(bytes: &[u8]) -> Option<T> {
     input.take().filter(|_| input.rest().is_empty())
 }
 
+/// The values one after another, in pieces that end once they have this many bytes. It returns the last, and hands the others to
+/// `take`. Each value is dropped once it is encoded.
+pub(crate) fn encoded_in_pieces(values: Vec<impl Encode>, bytes: usize, mut take: impl FnMut(Vec<u8>)) -> Vec<u8> {
+    let mut out = Encoder { buffer: Vec::new(), sink: None, room: usize::MAX };
+    for value in values {
+        if out.buffer.len() >= bytes {
+            take(std::mem::take(&mut out.buffer));
+        }
+        out.put(&value);
+    }
+    out.buffer
+}
+
+/// The values of one such piece, of which there may be no more than `most`.
+pub(super) fn decoded_piece<T: Decode>(piece: &[u8], most: usize) -> Option<Vec<T>> {
+    let (mut input, mut values) = (Decoder::new(piece), Vec::new());
+    while !input.rest().is_empty() {
+        (values.len() < most).then_some(())?;
+        values.push(input.take()?);
+    }
+    Some(values)
+}
+
 /// The BLAKE3 hash of the encoding.
 pub(crate) fn digest(value: &dyn Encode) -> Digest {
     let mut hasher = blake3::Hasher::new();

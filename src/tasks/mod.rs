@@ -12,8 +12,10 @@ mod store;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use crew::{Crew, Order, Pending, Posted};
-pub(crate) use encoding::{Decode, Decoder, Digest, Encode, Encoder, decoded, digest, encoded, fields};
+pub(crate) use crew::{Answer, Crew, Order, Pending, Posted};
+pub(crate) use encoding::{
+    Decode, Decoder, Digest, Encode, Encoder, decoded, digest, encoded, encoded_in_pieces, fields,
+};
 pub(crate) use list::{Job, map};
 pub(crate) use ordered::in_order;
 pub(crate) use resumable::{Keeper, if_long, is_long, resumable, stepwise};

@@ -56,6 +56,16 @@ fn a_value_is_decoded_from_its_pieces_unless_there_is_no_room_and_all_of_them_ar
 }
 
 #[test]
+fn results_come_back_from_their_pieces_but_not_too_many_or_a_torn_one() {
+    let (values, mut pieces) = (Vec::from_iter((0..40).map(|k| Integer::from(7).pow(9 * k))), Vec::new());
+    let last = encoded_in_pieces(values.clone(), 200, |piece| pieces.push(piece));
+    pieces.push(last);
+    let decode = encoding::decoded_piece::<Integer>;
+    assert!(pieces.len() > 5 && pieces.iter().flat_map(|piece| decode(piece, 40).unwrap()).eq(values));
+    assert_eq!((decode(&pieces[0], 2), decode(&pieces[0][..pieces[0].len() - 1], 40)), (None, None));
+}
+
+#[test]
 fn what_a_guess_has_proved_keeps_its_number() {
     use crate::solve::Proved;
     assert_eq!(decoded(&encoded(&(false, true))), Some((Proved::Nothing, Proved::Denominator)));

@@ -54,3 +54,7 @@ pub(crate) const BATCHES_IN_HAND: usize = 2;
 /// two of those after the others. The shortest is at least this fraction of a share.
 pub(crate) const LEAST_PORTIONS: usize = 24;
 pub(crate) const MOST_PORTIONS: usize = 64;
+
+/// Results go back in messages of about this size, so that rank 0 decodes one while the next is made, in memory that has been
+/// used before. Tests take short ones, so as to have several.
+pub(crate) const RESULT_BYTES: usize = if cfg!(test) { 1 << 12 } else { 1 << 23 };
