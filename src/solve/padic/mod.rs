@@ -90,10 +90,9 @@ struct Images {
 }
 
 /// From the next of these primes. If the short ones run out, it has any that the first basis has not, as those of other ranks.
-fn second_basis(first: &Basis, bits: f64, primes: &mut Primes) -> Result<Basis> {
-    let are_short = |rings: &[FloatRing]| rings.iter().copied().all(Primes::is_short);
+fn second_basis(first: &Basis, are_short: bool, bits: f64, primes: &mut Primes) -> Result<Basis> {
     let rings = primes.take_bits(bits, &Integer::ONE)?;
-    let have_run_out = are_short(first.rings()) && !are_short(&rings);
+    let have_run_out = are_short && !rings.iter().copied().all(Primes::is_short);
     Ok(Basis::new(if have_run_out { Primes::short_first().take_bits(bits, first.modulus())? } else { rings }))
 }
 
@@ -125,7 +124,7 @@ impl PAdic {
         let matrix = match split {
             Some(split) => Matrix::Words(split),
             None => {
-                let basis = second_basis(&first, norms.row_sum_bits as f64 + 4.0, primes)?;
+                let basis = second_basis(&first, layout.is_short, norms.row_sum_bits as f64 + 4.0, primes)?;
                 let matrices = Operator::modulo_each(a, basis.rings(), run)?;
                 let reciprocals = basis.rings().iter().map(|ring| ring.inverse(&ring.element(first.modulus())));
                 let reciprocals =
@@ -249,7 +248,7 @@ mod tests {
         for (bits, short_count) in [(600.0, 50), (2000.0, 156), (4000.0, 263)] {
             let mut primes = Primes::short_first();
             let (_other, own) = (primes.take(200).unwrap(), Basis::new(primes.take(200).unwrap()));
-            let second = second_basis(&own, bits, &mut primes).unwrap();
+            let second = second_basis(&own, true, bits, &mut primes).unwrap();
             assert!(second.modulus().log2() > bits && second.modulus().gcd(own.modulus()).is_one());
             assert_eq!(second.rings().iter().filter(|&&ring| Primes::is_short(ring)).count(), short_count);
         }
