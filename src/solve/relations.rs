@@ -225,17 +225,27 @@ mod tests {
 
     /// Feeds the digits of `numerators / d`, and returns the first guess and the bits it took.
     fn recover(
-        mut numerators: Vec<Integer>,
+        numerators: Vec<Integer>,
         sides: usize,
         d: &Integer,
         bound: u64,
         primes: &[FloatRing],
         takes_order: bool,
     ) -> Option<(Guess, u64)> {
-        let base = product_of(primes);
-        let mut relations = Relations::new(sides, numerators.len() / sides, 1);
         let bounds =
             Bounds { numerator: bound, denominator: bound, least_precision: 0, wants_proof: true, takes_order };
+        recover_within(numerators, sides, d, bounds, primes)
+    }
+
+    fn recover_within(
+        mut numerators: Vec<Integer>,
+        sides: usize,
+        d: &Integer,
+        bounds: Bounds,
+        primes: &[FloatRing],
+    ) -> Option<(Guess, u64)> {
+        let base = product_of(primes);
+        let mut relations = Relations::new(sides, numerators.len() / sides, 1);
         for step in 1..400 {
             let digits = numerators.iter_mut().map(|x| {
                 let digit = (&*x * d.inverse_mod(&base).unwrap()).centred(&base);
@@ -314,6 +324,21 @@ mod tests {
                 let guess = guess(bound, takes_order);
                 assert_eq!((&guess.denominator, guess.proved), (&d, proved));
             }
+        }
+    }
+
+    #[test]
+    fn an_order_near_the_bound_is_not_taken_from_relations_that_are_not_proved() {
+        let (rng, primes) = (&mut rng(4), Primes::descending().take(3).unwrap());
+        let d: Integer = Integer::ONE.shifted_left(4423) - 1;
+        let x = (&random_matrix(4, 2, 4500, rng) * &random_matrix(2, 8, 4500, rng)).unwrap();
+        // Only the wait for the proof differs.
+        for (wants_proof, expected) in [(true, (&d * &d, Proved::Order)), (false, (d.clone(), Proved::Nothing))] {
+            let bounds =
+                Bounds { numerator: 10_000, denominator: 10_000, least_precision: 0, wants_proof, takes_order: true };
+            let (guess, _) =
+                recover_within(x.entries().map(|x| x.centred(&d)).collect(), 4, &d, bounds, &primes).unwrap();
+            assert!((guess.denominator, guess.proved) == expected);
         }
     }
 }

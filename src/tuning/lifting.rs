@@ -43,7 +43,7 @@ pub(crate) const BLOCK_SHARE: f64 = 1.0 / 12.0;
 pub(crate) const DENOMINATOR_BITS_BESIDE_LATTICE: u64 = 4096;
 
 /// For a determinant, the order of the group of the fractions stands for their denominator if it has this share of the bits of
-/// Hadamard's bound. A random matrix of order 100 has that from entries of about 4 bits on.
+/// Hadamard's bound. An estimate.
 pub(crate) const NEARLY_THE_BOUND: f64 = 0.875;
 
 /// The block inverse of order `n` modulo one prime: its set-up, its pivots, its passes over the entries, and its products.

@@ -51,7 +51,7 @@ pub(crate) const SPELLED_BITS: f64 = if cfg!(test) { 3e5 } else { 2e7 };
 pub(crate) const BATCHES_IN_HAND: usize = 2;
 
 /// A list goes to whichever rank is free if a rank's share is at least this many of the shortest portions, since a rank may end
-/// two of those after the others. The shortest is at least this fraction of a share.
+/// two of those after the others. The shortest is at least this fraction of a share. Both are estimates.
 pub(crate) const LEAST_PORTIONS: usize = 24;
 pub(crate) const MOST_PORTIONS: usize = 64;
 
