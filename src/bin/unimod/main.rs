@@ -5,6 +5,7 @@
 mod answer;
 mod cli;
 mod commands;
+mod durable;
 mod failure;
 mod job;
 mod options;

@@ -13,7 +13,7 @@ use tempfile::{NamedTempFile, TempPath};
 use unimod::io::Format;
 
 use crate::failure::{Failure, INTERRUPTED, Result, shown};
-use crate::terminal;
+use crate::{durable, terminal};
 
 /// Each temporary file, and the path that it will take once all are written.
 static PENDING: Mutex<Vec<(TempPath, PathBuf)>> = Mutex::new(Vec::new());
@@ -96,19 +96,17 @@ impl Output {
 
     /// Writes the content. A file takes its name only at [`commit`].
     pub fn write(&self, content: impl FnOnce(&mut dyn Write) -> unimod::Result<()>) -> Result<()> {
-        let attempt = || -> unimod::Result<()> {
-            let mut file = self.open()?;
-            if self.gzipped {
-                let mut encoder = GzEncoder::new(&mut file, Compression::default());
-                content(&mut encoder)?;
-                encoder.finish()?;
-            } else {
-                content(&mut file)?;
+        let packed = |out: &mut dyn Write| {
+            if !self.gzipped {
+                return content(out);
             }
-            if matches!(self.place, Place::File(_)) {
-                file.sync_all()?;
-            }
-            Ok(())
+            let mut encoder = GzEncoder::new(out, Compression::default());
+            content(&mut encoder)?;
+            Ok(encoder.finish().map(drop)?)
+        };
+        let attempt = || match self.place {
+            Place::File(_) => durable::write(&self.open()?, packed),
+            _ => packed(&mut self.open()?),
         };
         attempt().map_err(|error| Failure::from(error).about(&self.name))
     }
