@@ -1,8 +1,11 @@
-//! Reads decimal integers: short ones by Horner's rule, with no allocation but that of the result, and longer ones in halves.
+//! Reads decimal integers: short ones by Horner's rule or in vectors, with no allocation but that of the result, and longer ones
+//! in halves.
 
 use std::sync::OnceLock;
 
 use super::Integer;
+use crate::simd::ifma::Ifma;
+use crate::simd::{Level, decimal};
 
 /// Digits are taken in chunks of this many, the most that a limb holds.
 const CHUNK_DIGITS: usize = 19;
@@ -35,22 +38,37 @@ fn chunk_value(digits: &[u8]) -> u64 {
 /// The value of a run of ASCII digits, or `None` if it is too long.
 #[inline]
 pub(super) fn value_of(digits: &[u8]) -> Option<Integer> {
+    value_at(Level::best(), digits)
+}
+
+#[inline]
+fn value_at(level: Level, digits: &[u8]) -> Option<Integer> {
     const FEW_CHUNKS: usize = 8;
     let chunks = digits.len().div_ceil(CHUNK_DIGITS);
     if chunks <= FEW_CHUNKS {
         return Some(horner(digits, &mut [0; FEW_CHUNKS + 1]));
     }
-    if chunks <= MAX_CHUNKS { Some(horner(digits, &mut [0; MAX_CHUNKS + 1])) } else { in_halves(digits) }
+    match level.ifma() {
+        Some(ifma) if digits.len() <= decimal::MAX_DIGITS => Some(in_vectors(ifma, digits)),
+        None if chunks <= MAX_CHUNKS => Some(horner(digits, &mut [0; MAX_CHUNKS + 1])),
+        _ => in_halves(level, digits),
+    }
 }
 
-/// The low part has from a third to two thirds of the digits, so the recursion ends.
-fn in_halves(digits: &[u8]) -> Option<Integer> {
+fn in_vectors(ifma: Ifma, digits: &[u8]) -> Integer {
+    let limbs = &mut [0; decimal::limbs_for(decimal::MAX_DIGITS)][..decimal::limbs_for(digits.len())];
+    ifma.decimal_value(digits, limbs);
+    Integer::from_limbs(false, &limbs[..limbs.iter().rposition(|&limb| limb != 0).map_or(0, |top| top + 1)])
+}
+
+/// The low part has from a third to two thirds of the digits, so the recursion ends. Only the fives of a power of ten need a product.
+fn in_halves(level: Level, digits: &[u8]) -> Option<Integer> {
     static POWERS: [OnceLock<Integer>; SPLITS] = [const { OnceLock::new() }; SPLITS];
     let split = (digits.len() * 2 / 3 / LEAF_DIGITS).ilog2() as usize;
     let low_digits = LEAF_DIGITS << split;
-    let power = POWERS.get(split)?.get_or_init(|| Integer::from(10).pow(low_digits as u64));
+    let power = POWERS.get(split)?.get_or_init(|| Integer::from(5).pow(low_digits as u64));
     let (high, low) = digits.split_at(digits.len() - low_digits);
-    Some(value_of(high)? * power + value_of(low)?)
+    Some((value_at(level, high)? * power).shifted_left(low_digits as u64) + value_at(level, low)?)
 }
 
 /// `limbs` must have room for one more than the whole chunks.
@@ -85,6 +103,22 @@ mod tests {
             assert_eq!(Integer::from_digits(("0".repeat(digits - 1) + "7").as_bytes()), Some(7.into()));
             let x = random_integer(digits as u64 * 10 / 3, &mut rng(1));
             assert_eq!(x.to_string().parse::<Integer>().unwrap(), x);
+        }
+    }
+
+    #[test]
+    fn every_level_reads_what_gmp_does_at_every_length() {
+        let text = random_integer(14_000, &mut rng(2)).abs().to_string().into_bytes();
+        for length in 1..=decimal::MAX_DIGITS + 130 {
+            let (nines, mut gapped) = (vec![b'9'; length], text[..length].to_vec());
+            gapped[length / 3..].fill(b'0');
+            for digits in [&text[length % 61..][..length], &nines, &gapped] {
+                let expected = Some(Integer::from_many_digits(digits));
+                assert!(
+                    [Level::Portable, Level::best()].iter().all(|&level| value_at(level, digits) == expected),
+                    "{length}"
+                );
+            }
         }
     }
 }

@@ -43,7 +43,7 @@ impl Integer {
         super::decimal::value_of(digits).unwrap_or_else(|| Self::from_many_digits(digits))
     }
 
-    fn from_many_digits(digits: &[u8]) -> Self {
+    pub(super) fn from_many_digits(digits: &[u8]) -> Self {
         let values: Vec<u8> = digits.iter().map(|digit| digit.wrapping_sub(b'0').min(9)).collect();
         let mut limbs = vec![0; digits.len() / 19 + 2];
         // SAFETY: the values are below 10, and 19 digits fit a limb, which leaves the spare limb GMP asks for.

@@ -56,13 +56,13 @@ impl Ifma {
 #[cfg(target_arch = "x86_64")]
 impl Lanes {
     #[inline(always)]
-    fn vector(self) -> __m512i {
+    pub(super) fn vector(self) -> __m512i {
         // SAFETY: both are eight plain words.
         unsafe { std::mem::transmute(self) }
     }
 
     #[inline(always)]
-    fn of(vector: __m512i) -> Self {
+    pub(super) fn of(vector: __m512i) -> Self {
         // SAFETY: as above.
         unsafe { std::mem::transmute(vector) }
     }

@@ -1,6 +1,9 @@
 //! Vector loops, chosen at run time. On integers every level gives the same results as the portable one.
 
 mod bytes;
+#[cfg(target_arch = "x86_64")]
+mod columns;
+pub(crate) mod decimal;
 mod entry;
 pub(crate) mod ifma;
 mod long_product;

@@ -33,10 +33,16 @@ pub(super) fn digit_run(text: &[u8]) -> usize {
     let mut at = 0;
     loop {
         match count(load(&text[at..])) {
+            8 if at == 16 => at += 8 + digit_blocks(&text[at + 8..]),
             8 => at += 8,
             length => return at + length,
         }
     }
+}
+
+/// The length of the whole blocks of 64 digits that start `text`.
+fn digit_blocks(text: &[u8]) -> usize {
+    64 * text.as_chunks().0.iter().take_while(|block| bytes_within(block, b'0', b'9') == u64::MAX).count()
 }
 
 /// The value and the length of the integer that starts `text`, if it is an optional `-` and 1 to 18 digits.
@@ -151,6 +157,14 @@ mod tests {
             let mut words = [0; BLOCK_INTEGERS];
             let (count, length) = block_of_integers(&block, b',', &mut words);
             assert_eq!((&words.map(spelled_by)[..count], length), (&expected[..], lengths.iter().sum()));
+        }
+    }
+
+    #[test]
+    fn a_long_run_ends_at_any_place() {
+        for (length, next) in (0..300).flat_map(|length| [&b""[..], b"/", b":", b"\xb5"].map(|next| (length, next))) {
+            let after = vec![b'7'; 100 * next.len()];
+            assert_eq!(digit_run(&[&vec![b'9'; length], next, &after].concat()), length);
         }
     }
 
