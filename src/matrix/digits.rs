@@ -1,8 +1,8 @@
 //! Big integers as rows of binary digits in floats, the form in which BLAS can work on them.
 
-use super::Grid;
 use crate::ffi::{Integer, ViewMut};
-use crate::simd::{to_float, vectorized};
+use crate::simd::tile::prefetch_all;
+use crate::simd::{spans, to_float, vectorized};
 
 /// The length of the longest of these integers, unless one is past 62 bits.
 #[inline]
@@ -65,47 +65,68 @@ pub(crate) fn split_magnitude<'a>(x: &Integer, width: u32, digits: impl Iterator
     });
 }
 
-/// As [`split`] for many integers, each into a column of `digits`, from a place that begins a limb.
-pub(crate) fn split_columns(entries: &[&Integer], width: u32, first: usize, digits: ViewMut<'_, f64>) {
-    split_columns_into(entries, width, first, digits, |bits, sign| sign * to_float(bits as i64));
+/// Cuts a few integers at a time into digits. Their limbs are first set side by side, so that one shift serves all of them.
+#[derive(Default)]
+pub(crate) struct Cutter {
+    limbs: Vec<[u64; Self::WIDTH]>,
 }
 
-/// The same in any type, which `digit` makes of a digit's magnitude and sign.
-///
-/// The limbs are first set side by side, so that one shift serves a whole row.
-pub(crate) fn split_columns_into<T>(
-    entries: &[&Integer],
-    width: u32,
-    first: usize,
-    digits: ViewMut<'_, T>,
-    digit: impl Fn(u64, f64) -> T,
-) {
-    let (width, count) = (width as usize, entries.len());
-    assert!((first * width).is_multiple_of(64) && digits.cols() == count, "digits do not match their integers");
-    // An odd number of cache lines in a row spreads a column over the cache.
-    let mut limbs = Grid::zeros(digits.rows() * width / 64 + 2, count.next_multiple_of(16) + 8);
-    let mut signs = vec![0.0; count];
-    let stride = limbs.cols();
-    for (j, (x, sign)) in entries.iter().zip(&mut signs).enumerate() {
-        *sign = f64::from(x.signum());
-        x.with_limbs(|own| {
-            for (place, &limb) in own.iter().skip(first * width / 64).take(limbs.rows()).enumerate() {
-                limbs.data_mut()[place * stride + j] = limb;
-            }
-        });
-    }
-    vectorized(
-        #[inline(always)]
-        || {
-            for (place, row) in digits.into_rows().enumerate() {
-                let (limb, shift) = (place * width / 64, place * width % 64);
-                let pairs = limbs.row(limb).iter().zip(limbs.row(limb + 1));
-                for ((out, (low, high)), &sign) in row.iter_mut().zip(pairs).zip(&signs) {
-                    *out = digit((low >> shift | high << 1 << (63 - shift)) & ((1 << width) - 1), sign);
+impl Cutter {
+    pub(crate) const WIDTH: usize = 16;
+
+    /// The digits of the magnitudes in base `2^width`, from a place that begins a limb. The width is below 64,
+    /// and missing integers count as zero.
+    pub(crate) fn cut(&mut self, entries: &[&Integer], width: u32, first: usize, places: &mut [[u64; Self::WIDTH]]) {
+        let width = width as usize;
+        assert!((first * width).is_multiple_of(64) && entries.len() <= Self::WIDTH, "not a tile of digits");
+        let (skipped, count) = (first * width / 64, places.len() * width / 64 + 2);
+        let part = |length: usize| length.min(skipped)..length.min(skipped + count);
+        // The limbs of neighbours may lie far apart, and this way all come from memory at once.
+        entries.iter().for_each(|x| x.with_limbs(|own| prefetch_all(&own[part(own.len())])));
+        self.limbs.resize(count, Default::default());
+        for j in 0..Self::WIDTH {
+            entries.get(j).copied().unwrap_or(&Integer::ZERO).with_limbs(|own| {
+                let own = &own[part(own.len())];
+                self.limbs.iter_mut().zip(own).for_each(|(row, &limb)| row[j] = limb);
+                self.limbs[own.len()..].iter_mut().for_each(|row| row[j] = 0);
+            });
+        }
+        vectorized(
+            #[inline(always)]
+            || {
+                for (place, row) in places.iter_mut().enumerate() {
+                    let (limb, shift) = (place * width / 64, place * width % 64);
+                    let (low, high) = (self.limbs[limb], self.limbs[limb + 1]);
+                    for j in 0..Self::WIDTH {
+                        row[j] = (low[j] >> shift | high[j] << 1 << (63 - shift)) & ((1 << width) - 1);
+                    }
                 }
-            }
-        },
-    );
+            },
+        );
+    }
+}
+
+/// As [`split`] for many integers, each into a column of `digits`, from a place that begins a limb. The width is at most 51.
+pub(crate) fn split_columns(entries: &[&Integer], width: u32, first: usize, mut digits: ViewMut<'_, f64>) {
+    assert_eq!(digits.cols(), entries.len(), "digits do not match their integers");
+    let (mut cutter, mut places) = (Cutter::default(), vec![[0; Cutter::WIDTH]; digits.rows()]);
+    for columns in spans(entries.len(), Cutter::WIDTH) {
+        let entries = &entries[columns.clone()];
+        cutter.cut(entries, width, first, &mut places);
+        let signs: [f64; Cutter::WIDTH] = std::array::from_fn(|j| entries.get(j).map_or(0, |x| x.signum()).into());
+        vectorized(
+            #[inline(always)]
+            || {
+                for (row, place) in digits.reborrow().block(.., columns).into_rows().zip(&places) {
+                    let signed = std::array::from_fn(|j| signs[j] * to_float(place[j] as i64));
+                    match row.first_chunk_mut::<{ Cutter::WIDTH }>() {
+                        Some(whole) => *whole = signed,
+                        None => row.copy_from_slice(&signed[..row.len()]),
+                    }
+                }
+            },
+        );
+    }
 }
 
 /// `Σ digits[i]·2^(width·i)`, for digits of any sign below 2⁶² in magnitude. `limbs` is scratch space.

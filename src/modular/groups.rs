@@ -1,14 +1,16 @@
-//! The residues of long integers, found modulo products of primes that fill 52 bits. Where the CPU multiplies such digits, that
-//! takes under half the instructions of floats for long primes, and under a quarter for short ones.
+//! The residues of long integers, found modulo products of primes that fill 51 bits. Where the CPU multiplies such digits, that
+//! takes a quarter of the multiplications of floats for long primes, and fewer still for short ones.
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::FloatRing;
 use crate::ffi::{Integer, ViewMut};
-use crate::matrix::{Grid, digits};
-use crate::simd::ifma::DIGIT_BITS;
-use crate::simd::wide::folding::{Folding, MAX_PLACES, MODULI, WIDTH};
+use crate::matrix::Grid;
+use crate::matrix::digits::Cutter;
+use crate::simd::ifma::LANES;
+use crate::simd::tile::CACHE_LINE;
+use crate::simd::wide::folding::{Folding, MAX_PLACES, MODULI, PLACE_BITS, WIDTH};
 use crate::simd::{Entry, Level, Reducer, spans, to_float, vectorized};
 use crate::tuning::kernels::FOLDED_DIGITS;
 
@@ -37,9 +39,11 @@ struct Prime {
 
 impl Prime {
     fn new(ring: &FloatRing) -> Self {
+        const { assert!(PLACE_BITS % 2 == 1 && MAX_PLACES.is_power_of_two()) };
         let power_of_two = |bits: u32| ring.reduce((1u64 << bits) as f64);
         let square = |x: f64, _| ring.reduce(x * x);
-        let slice_weight = (0..MAX_PLACES.ilog2()).fold(square(power_of_two(DIGIT_BITS / 2), 0), square);
+        let base = ring.reduce(2.0 * square(power_of_two(PLACE_BITS / 2), 0));
+        let slice_weight = (0..MAX_PLACES.ilog2()).fold(base, square);
         Self { reducer: ring.reducer(), top_weight: power_of_two(LOW_BITS), slice_weight }
     }
 
@@ -72,7 +76,7 @@ impl Groups {
         let (mut members, mut moduli): (Vec<Range<usize>>, Vec<u64>) = (Vec::new(), Vec::new());
         for (i, prime) in rings.iter().map(|ring| u64::from(ring.word())).enumerate() {
             match members.last_mut().zip(moduli.last_mut()) {
-                Some((group, product)) if product.saturating_mul(prime) >> DIGIT_BITS == 0 => {
+                Some((group, product)) if product.saturating_mul(prime) >> PLACE_BITS == 0 => {
                     group.end += 1;
                     *product *= prime;
                 }
@@ -94,19 +98,23 @@ impl Groups {
     /// A prime a row and an integer a column. Horner's rule joins the slices of [`MAX_PLACES`] digits.
     pub(super) fn reduce<T: Entry>(&self, level: Level, entries: &[&Integer], mut out: ViewMut<'_, T>) {
         let bits = entries.iter().map(|x| x.bits()).max().unwrap_or(0);
-        let places = (bits.div_ceil(DIGIT_BITS.into()) as usize).max(1);
+        let places = (bits.div_ceil(PLACE_BITS.into()) as usize).max(1).next_multiple_of(2);
         let depth = places.min(MAX_PLACES);
         let width = (FOLDED_DIGITS / depth).min(entries.len()).max(1).next_multiple_of(WIDTH);
-        let (mut slice, mut words) = (Grid::zeros(depth, width), Grid::zeros(MODULI, width));
+        let (mut room, mut words) = (vec![0; depth * width + LANES], Grid::zeros(MODULI, width));
+        let (start, mut cutter) = (room.as_ptr().align_offset(CACHE_LINE).min(LANES), Cutter::default());
         for columns in spans(entries.len(), width) {
             let (entries, padded) = (&entries[columns.clone()], columns.len().next_multiple_of(WIDTH));
             let signs: Vec<f64> = entries.iter().map(|x| x.signum().into()).collect();
             for first in (0..places).step_by(MAX_PLACES).rev() {
                 let (rows, is_top) = (depth.min(places - first), first + MAX_PLACES >= places);
-                let digits = slice.view_mut().block(..rows, ..entries.len());
-                digits::split_columns_into(entries, DIGIT_BITS, first, digits, |bits, _| bits);
+                let slice = &mut room[start..][..rows * padded];
+                for (entries, tile) in entries.chunks(WIDTH).zip(slice.chunks_mut(rows * WIDTH)) {
+                    cutter.cut(entries, PLACE_BITS, first, tile.as_chunks_mut::<WIDTH>().0);
+                }
+                let tiles: Vec<_> = slice.chunks(rows * WIDTH).map(|tile| level.paired(tile)).collect();
                 for (folding, groups) in self.foldings(depth).iter().zip(self.members.chunks(MODULI)) {
-                    level.fold(folding, slice.view().block(..rows, ..padded), words.view_mut().block(.., ..padded));
+                    level.fold(folding, &tiles, words.view_mut().block(.., ..padded));
                     vectorized(
                         #[inline(always)]
                         || {
@@ -132,10 +140,13 @@ mod tests {
 
     #[test]
     fn every_level_gives_the_residues_up_to_the_fullest_digits() {
-        let rings = [Primes::short_first().take(18).unwrap(), Primes::descending().take(11).unwrap()].concat();
+        let rings = [Primes::short_first().take(160).unwrap(), Primes::descending().take(11).unwrap()].concat();
         let (groups, rng) = (Groups::new(&rings), &mut rng(1));
-        assert_eq!((groups.members[0].len(), groups.members[6].len()), (4, 2));
-        let edges = [0, 1, 8, 48, MAX_PLACES, 2 * MAX_PLACES].map(|places| places as u64 * u64::from(DIGIT_BITS));
+        assert_eq!(
+            Vec::from_iter(groups.members.chunk_by(|a, b| a.len() == b.len()).map(|run| run[0].len()))[..2],
+            [3, 4]
+        );
+        let edges = [0, 1, 8, 48, MAX_PLACES, 2 * MAX_PLACES].map(|places| places as u64 * u64::from(PLACE_BITS));
         for bits in edges.into_iter().flat_map(|bits| [bits, bits + 1]) {
             let ones = Integer::ONE.shifted_left(bits) - 1;
             let mut values = vec![-&ones, ones, Integer::ZERO];

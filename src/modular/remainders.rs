@@ -169,7 +169,11 @@ pub(crate) fn map_images_in<E: Entry, T: Send>(
     let least = if short { 1 } else { 192 / size_of::<E::Stored>() };
     let (threads, cached) = (parallel::width(total), (BATCH_ENTRIES / entries.max(1)).clamp(least, 128));
     // Each batch cuts long entries into digits again, so its images may take as much room as the entries do.
-    let roomy = if short { 0 } else { a.longest_and_mean_bits().1 as usize / 8 / size_of::<E::Stored>() };
+    let roomy = if short || rings.len() <= cached {
+        0
+    } else {
+        a.longest_and_mean_bits().1 as usize / 8 / size_of::<E::Stored>()
+    };
     let size = roomy.clamp(cached, CONVERTED_TOGETHER).next_multiple_of(threads);
     // Where a batch stays in the cache, each thread takes one of its own.
     let is_cached = roomy <= cached && entries * least <= BATCH_ENTRIES;

@@ -7,7 +7,7 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use super::packing::{GROUP, Word, in_pieces, pack_across, pack_strip, pack_transposed};
-use super::tile::{CACHE_LINE, Fold, Kernel, ROWS, Sums, WIDEST, prefetch};
+use super::tile::{CACHE_LINE, Fold, Kernel, ROWS, Sums, WIDEST, prefetch_all};
 use super::{Entry, Level, Reducer};
 use crate::ffi::blas::Factor;
 use crate::ffi::{View, ViewMut};
@@ -230,7 +230,7 @@ fn combine<W: Word, T: Entry>(mut target: ViewMut<'_, T>, sums: &Sums<W>, f: imp
 #[inline(always)]
 fn prefetch_block<T>(block: View<'_, T>) {
     for row in block.iter_rows() {
-        row.iter().step_by(CACHE_LINE / size_of::<T>()).for_each(|entry| prefetch(entry));
+        prefetch_all(row);
     }
 }
 

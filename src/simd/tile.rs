@@ -168,6 +168,12 @@ pub(super) fn prefetch<T>(address: *const T) {
     }
 }
 
+/// The same for all that holds these items.
+#[inline(always)]
+pub(crate) fn prefetch_all<T>(items: &[T]) {
+    items.iter().step_by(CACHE_LINE / size_of::<T>()).for_each(|item| prefetch(item));
+}
+
 #[inline(always)]
 fn lines_in(bytes: usize) -> usize {
     bytes.div_ceil(CACHE_LINE)
