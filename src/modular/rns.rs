@@ -11,17 +11,17 @@ use crate::error::Result;
 use crate::ffi::blas::Factor;
 use crate::ffi::{Integer, View, ViewMut};
 use crate::matrix::{Exact, Grid, Packed, digits};
-use crate::simd::{Entry, Level, nearest, spans, vectorized};
+use crate::simd::{Entry, Level, nearest, vectorized};
 use crate::tuning::lifting::DIGIT_RUN_DEPTH;
 use crate::tuning::{CONVERSION_BLOCK, GEMM_TERM};
 
 /// Integers are cut into digits of this many bits, so that `DEPTH` products of a digit and a residue,
 /// each below 2⁴⁴·⁵, add up exactly. Products of two residues do so by the choice of the primes.
 const DIGIT_BITS: u32 = 22;
-const DEPTH: usize = 256;
+pub(super) const DEPTH: usize = 256;
 
 /// Cuts columns into blocks that stay in the cache.
-fn blocks<T>(mut view: ViewMut<'_, T>) -> impl Iterator<Item = (usize, ViewMut<'_, T>)> {
+pub(super) fn blocks<T>(mut view: ViewMut<'_, T>) -> impl Iterator<Item = (usize, ViewMut<'_, T>)> {
     let mut parts = Vec::new();
     while view.cols() > CONVERSION_BLOCK {
         let (part, rest) = view.split_cols(CONVERSION_BLOCK);
@@ -226,7 +226,7 @@ impl Basis {
     }
 
     /// Reduces each row modulo its prime. `out` is only written, since reading a fresh page first would fault twice.
-    fn reduce_rows<T: Entry>(&self, sums: View<'_, f64>, out: ViewMut<'_, T>) {
+    pub(super) fn reduce_rows<T: Entry>(&self, sums: View<'_, f64>, out: ViewMut<'_, T>) {
         for ((ring, sums), out) in self.rings.iter().zip(sums.iter_rows()).zip(out.into_rows()) {
             ring.reduce_into(sums, out);
         }
@@ -242,7 +242,7 @@ impl Basis {
     /// `α` is the nearest integer to a float sum of the `yᵢ/pᵢ`. With fewer than 2¹⁷ terms that sum is off by
     /// less than 2⁻²⁰, so the representative is at most `(1/2 + 2⁻²⁰)·M`, and is the number itself if that
     /// is below `(1/2 − 2⁻²⁰)·M`.
-    fn coefficients<T: Entry>(&self, residues: View<'_, T>) -> Grid<f64> {
+    pub(super) fn coefficients<T: Entry>(&self, residues: View<'_, T>) -> Grid<f64> {
         let mut out = Grid::zeros(self.len() + 1, residues.cols());
         let (scaled, mut last) = out.view_mut().split_rows(self.len());
         let (sums, weights) = (last.row_mut(0), self.weights.get_or_init(|| self.cofactor_inverses()));
@@ -329,60 +329,6 @@ impl Basis {
             Grid::from_vec(digits.len() * (self.len() + 1), columns.len(), parts.collect::<Vec<_>>().concat())
         };
         table.combine(digits[0].cols(), stacked, run)
-    }
-}
-
-/// Base extension: from residues in one basis to those of the same representative in another.
-pub(crate) struct Extension(Grid<f64>);
-
-impl Extension {
-    pub(crate) fn new(from: &Basis, to: &Basis, run: &Run<'_>) -> Result<Self> {
-        to.residues(View::new(from.multipliers(), 1, from.len() + 1), run).map(Self)
-    }
-
-    /// The representative is the one that [`Basis::integers`] gives.
-    pub(crate) fn apply<T: Entry>(
-        &self,
-        from: &Basis,
-        to: &Basis,
-        residues: View<'_, T>,
-        run: &Run<'_>,
-    ) -> Result<Grid<T>> {
-        let mut out = Grid::zeros(to.len(), residues.cols());
-        self.apply_into(from, to, residues, out.view_mut(), run)?;
-        Ok(out)
-    }
-
-    /// The same, into room that is at hand.
-    pub(crate) fn apply_into<T: Entry>(
-        &self,
-        from: &Basis,
-        to: &Basis,
-        residues: View<'_, T>,
-        out: ViewMut<'_, T>,
-        run: &Run<'_>,
-    ) -> Result<()> {
-        // The last coefficient is at most half the number of primes, and 1 more.
-        let exact = Exact::integers(to.radius(), from.radius().max(from.len() as f64));
-        let work = residues.cols() as f64 * ((from.len() + to.len()) as f64 + GEMM_TERM * self.0.data().len() as f64);
-        parallel::try_for_each(work, blocks(out), |(first, out)| {
-            let residues = residues.block(.., first..first + out.cols());
-            if from.len() == 1 {
-                let digits = Grid::copied_by_threads(residues);
-                to.rings.iter().zip(out.into_rows()).for_each(|(ring, row)| ring.reduce_into(digits.data(), row));
-                return Ok(());
-            }
-            let (coefficients, mut sums) = (from.coefficients(residues), Grid::zeros(to.len(), out.cols()));
-            for slice in spans(coefficients.rows(), DEPTH) {
-                if slice.start > 0 {
-                    to.rings.iter().zip(sums.view_mut().into_rows()).for_each(|(ring, row)| ring.reduce_all(row));
-                }
-                let (left, right) = (self.0.view().block(.., slice.clone()), coefficients.view().block(slice, ..));
-                exact.gemm_alone(1.0, left.into(), right.into(), 1.0, sums.view_mut())?;
-            }
-            to.reduce_rows(sums.view(), out);
-            run.checkpoint()
-        })
     }
 }
 

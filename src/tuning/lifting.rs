@@ -25,6 +25,9 @@ pub(crate) const CALL: f64 = 400.0;
 pub(crate) const RESIDUE_ENTRY: f64 = 2.5;
 pub(crate) const EXTENSION_TERM: f64 = GEMM_TERM;
 
+/// Making one entry of the table for a base extension. It only decides whether to use threads.
+pub(crate) const EXTENSION_ENTRY: f64 = 3.0;
+
 /// One long entry among short ones, in a step.
 pub(crate) const LONG_ENTRY: f64 = 60.0;
 
