@@ -89,10 +89,7 @@ impl Leader<'_> {
                     self.tell_all(Head::Post { job }, &[]);
                     pieces.into_iter().chain([Vec::new()]).for_each(|mut piece| broadcast_piece(self.link, &mut piece));
                 }
-                Some(Order::Deal { job, shares, sent, results }) => {
-                    self.deal(job, shares, results);
-                    drop(sent);
-                }
+                Some(Order::Deal { job, shares, results }) => self.deal(job, shares, results),
                 Some(Order::Hurry(waiting)) => self.hurry = Some((waiting, Instant::now())),
                 Some(Order::Forget { job }) => self.tell_all(Head::Forget { job }, &[]),
                 Some(Order::End) => return Ok(()),

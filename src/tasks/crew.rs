@@ -15,11 +15,10 @@ pub(crate) enum Order {
         job: u64,
         pieces: Receiver<Vec<u8>>,
     },
-    /// Each of these ranks is to do its tasks. The senders are dropped once the tasks are out, and once the results are in.
+    /// Each of these ranks is to do its tasks. The sender is dropped once the results are in.
     Deal {
         job: u64,
         shares: Vec<(usize, Vec<u8>)>,
-        sent: Sender<()>,
         results: Sender<Answer>,
     },
     /// For as long as this lives, a thread has nothing to do but wait for results.
@@ -77,16 +76,13 @@ impl Posted {
         self.crew.ranks
     }
 
-    /// Sends each of the first ranks its share, but for rank 0.
+    /// Has each of the first ranks sent its share, but for rank 0. It does not wait for the sending.
     pub(crate) fn start<T: Encode, D>(&self, shares: &[Vec<T>]) -> Result<Pending<D>> {
         let busy = shares.iter().enumerate().skip(1).filter(|(_, share)| !share.is_empty());
         let messages: Vec<(usize, Vec<u8>)> = busy.map(|(rank, share)| (rank, encoded(share))).collect();
         let awaited = messages.len();
-        let (sent, sending) = channel();
         let (results, arriving) = channel();
-        self.crew.order(Order::Deal { job: self.job, shares: messages, sent, results })?;
-        // A rank is often bound to one core, which the sending thread needs first.
-        let _ = sending.recv();
+        self.crew.order(Order::Deal { job: self.job, shares: messages, results })?;
         let (lengths, results) = shares.iter().map(|share| (share.len(), Vec::new())).unzip();
         Ok(Pending { crew: Arc::clone(&self.crew), arriving, awaited, lengths, results })
     }
@@ -104,7 +100,7 @@ impl Posted {
     }
 }
 
-/// Shares that have been sent. If this is dropped, the ranks finish them in vain.
+/// Shares that have been given out. If this is dropped, the ranks finish them in vain.
 pub(crate) struct Pending<D> {
     crew: Arc<Crew>,
     arriving: Receiver<Answer>,
