@@ -64,7 +64,7 @@ fn low_word_rank(a: &IntMatrix) -> usize {
 }
 
 fn has_long_minors(a: &IntMatrix) -> bool {
-    a.max_bits() * a.rows() as u64 >= KERNEL_PROOF_BITS
+    a.entries().any(|x| x.bits() * a.rows() as u64 >= KERNEL_PROOF_BITS)
 }
 
 impl Method {
