@@ -1,8 +1,6 @@
 //! What is proved about a determinant: a divisor, residues and a bound. Once the divisor times the modulus passes
 //! twice the bound, they fix it (Abbott, Bronstein and Mulders, 1999).
 
-use std::borrow::Cow;
-
 use super::Determinants;
 use super::bound::Bound;
 use crate::context::{MONTE_CARLO_BITS, Run};
@@ -10,7 +8,7 @@ use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer, View};
 use crate::matrix::Norms;
 use crate::modular::{FloatRing, Primes, Remainders, WideMinors, WidePrimes, may_use_wide_primes};
-use crate::tasks;
+use crate::tasks::{self, SharedMatrix};
 use crate::tuning::projection::{SETTLED_BITS, TEST_STRIDE_BITS, TEST_STRIDE_SHARE};
 use crate::tuning::{conversion_cost, remaindering_cost};
 
@@ -164,7 +162,8 @@ impl<'a> Evidence<'a> {
     fn determinants(&self, rings: &[FloatRing], run: &Run<'_>) -> Result<Vec<(FloatRing, f64)>> {
         let step = run.step("remaindering");
         step.note(format_args!("{} primes", rings.len()));
-        let values = tasks::map(&Determinants { a: Cow::Borrowed(self.a) }, rings, self.primes_work(rings.len()), run)?;
+        let values =
+            tasks::map(&Determinants { a: SharedMatrix::Lent(self.a) }, rings, self.primes_work(rings.len()), run)?;
         Ok(rings.iter().copied().zip(values).collect())
     }
 

@@ -1,16 +1,13 @@
 //! The determinant of a dense matrix modulo each of many primes.
 
-use std::borrow::Cow;
-
 use crate::context::Run;
 use crate::error::Result;
-use crate::ffi::IntMatrix;
 use crate::modular::{FloatRing, Pluq, lanes, map_images};
-use crate::tasks::{Job, fields};
+use crate::tasks::{Job, SharedMatrix, fields};
 use crate::tuning::{LANES_MAX_ORDER, LANES_MIN_PRIMES, elimination_cost, lane_cost};
 
 pub(crate) struct Determinants<'a> {
-    pub(super) a: Cow<'a, IntMatrix>,
+    pub(super) a: SharedMatrix<'a>,
 }
 
 fields!(Determinants<'_> { a });

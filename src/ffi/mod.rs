@@ -5,6 +5,7 @@ pub(crate) mod blas;
 mod bounded_rows;
 mod cleanup;
 mod decimal;
+mod flat_matrix;
 pub(crate) mod flint;
 mod int_matrix;
 mod integer;
@@ -24,6 +25,7 @@ mod view;
 
 pub(crate) use bounded_rows::BoundedRows;
 pub(crate) use decimal::eight_digits;
+pub(crate) use flat_matrix::{FlatEntries, FlatMatrix};
 pub use int_matrix::IntMatrix;
 pub use integer::Integer;
 pub(crate) use long::Divisor;

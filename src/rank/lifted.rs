@@ -4,7 +4,6 @@
 //! rows, and drops the digits of `Y`. It is over when `R = 0` and `d` has no more digits, which is soon if `d` is a multiple
 //! of the true denominator. For any other `d` it is over when `pˢ` passes the minors that border the pivot block.
 
-use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use rand::RngExt;
@@ -16,7 +15,7 @@ use crate::matrix::{Grid, Norms, Packed};
 use crate::modular::{Arithmetic, FloatRing, Ring, floats, multiply};
 use crate::simd::{even_share, nearest, spans, vectorized};
 use crate::solve::{BlockInverse, PivotBlock, complement};
-use crate::tasks::{self, Job, fields};
+use crate::tasks::{self, Job, SharedMatrix, fields};
 use crate::tuning::{LIFTED_RANK_BATCH, LIFTED_RANK_MIN_COLUMNS, LIFTED_RANK_MISSED, LIFTED_RANK_PILOTS};
 
 /// Row sums below 2 to this power keep `R` exact in floats. Digits are at most `p/2 + 2 < 2²³`, so `|R|` stays below the
@@ -66,7 +65,7 @@ fn holds(
     let pivots = (block.rows.clone(), block.cols.clone());
     let job = Dependence {
         lifting: Lifting::new(a, &pivots, inverse, run)?.into(),
-        a: Cow::Borrowed(a),
+        a: SharedMatrix::Lent(a),
         pivots,
         ring,
         scale_digits,
@@ -79,7 +78,7 @@ fn holds(
 
 /// Whether the columns of `B` from one index up to another depend on `C`.
 pub(crate) struct Dependence<'a> {
-    a: Cow<'a, IntMatrix>,
+    a: SharedMatrix<'a>,
     pivots: Pivots,
     /// The pivot block is invertible modulo this.
     ring: FloatRing,

@@ -1,6 +1,5 @@
 //! Many right-hand sides of one dense system, as a list of tasks.
 
-use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use super::lifting::{Guess, over_one_denominator};
@@ -10,15 +9,15 @@ use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Norms, RationalMatrix};
 use crate::modular::FloatRing;
-use crate::tasks::{self, Job, fields};
+use crate::tasks::{self, Job, SharedMatrix, fields};
 use crate::tuning::NUMERIC_MIN_COLUMNS;
 
 /// A task is a row of `b`, and its result the numerators of that solution with a denominator.
 pub(crate) struct Sides<'a> {
-    pub(super) a: Cow<'a, IntMatrix>,
+    pub(super) a: SharedMatrix<'a>,
     /// The matrix is invertible modulo this.
     pub(super) prime: FloatRing,
-    pub(super) b: Cow<'a, IntMatrix>,
+    pub(super) b: SharedMatrix<'a>,
     pub(super) guess: Guess,
     /// The solver of rank 0.
     pub(super) given: Option<&'a Solver>,

@@ -1,6 +1,5 @@
 //! A nonsingular matrix made ready for any number of systems.
 
-use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use super::block_inverse::BlockInverse;
@@ -15,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Norms, RationalMatrix, complement};
 use crate::modular::{FloatRing, Primes};
-use crate::tasks::digest;
+use crate::tasks::{SharedMatrix, digest};
 use crate::tuning::tasks::SHARED_SIDES;
 use crate::tuning::{NUMERIC_MIN_COLUMNS, big_product};
 
@@ -236,8 +235,15 @@ impl Solver {
         // A joint lifting's lattice depends on when the digits came, and must not name this work in a checkpoint.
         let guess = Guess { lattice: guess.lattice.filter(|_| self.helpers.is_none()), ..guess };
         let given = Some(self);
-        Sides { a: Cow::Borrowed(a), prime: self.prime, b: Cow::Borrowed(b), guess, given, made: OnceLock::new() }
-            .solve(work, run)
+        Sides {
+            a: SharedMatrix::Lent(a),
+            prime: self.prime,
+            b: SharedMatrix::Lent(b),
+            guess,
+            given,
+            made: OnceLock::new(),
+        }
+        .solve(work, run)
     }
 
     /// The same by this solver's own lifting, with no right-hand side left to another.

@@ -14,7 +14,7 @@ mod tests;
 
 pub(crate) use crew::{Answer, Crew, Order, Pending, Posted};
 pub(crate) use encoding::{
-    Decode, Decoder, Digest, Encode, Encoder, decoded, digest, encoded, encoded_in_pieces, fields,
+    Decode, Decoder, Digest, Encode, Encoder, SharedMatrix, decoded, digest, encoded, encoded_in_pieces, fields,
 };
 pub(crate) use list::{Job, map};
 pub(crate) use ordered::in_order;

@@ -1,11 +1,9 @@
 //! The entries of a product from their residues and an estimate, as a list of tasks.
 
-use std::borrow::Cow;
-
 use crate::context::{Run, parallel};
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer};
-use crate::tasks::{self, Job, fields};
+use crate::tasks::{self, Job, SharedMatrix, fields};
 use crate::tuning::{FEW_ROWS_ENTRY, big_product};
 
 /// The integers with these residues that are nearest to `multiples·rows / 2^fraction_bits`.
@@ -14,8 +12,8 @@ use crate::tuning::{FEW_ROWS_ENTRY, big_product};
 pub(crate) struct Completion<'a> {
     pub(super) residues: IntMatrix,
     pub(super) modulus: Integer,
-    pub(super) multiples: Cow<'a, IntMatrix>,
-    pub(super) rows: Cow<'a, IntMatrix>,
+    pub(super) multiples: SharedMatrix<'a>,
+    pub(super) rows: SharedMatrix<'a>,
     pub(super) fraction_bits: u64,
 }
 

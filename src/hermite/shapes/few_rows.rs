@@ -7,8 +7,6 @@
 //! The proof is that `Y` solves `C·Y = right`, for the short integer matrix `C = left·T⁻¹`: the two sides are congruent, and
 //! too near to each other to differ. It holds for any number of equations, and so also proves a rank.
 
-use std::borrow::Cow;
-
 use super::Completion;
 use crate::context::{Run, parallel};
 use crate::error::Result;
@@ -16,6 +14,7 @@ use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Norms, Triangular};
 use crate::modular::multiply;
 use crate::solve::{Nonsingular, Solver};
+use crate::tasks::SharedMatrix;
 use crate::tuning::{FEW_ROWS_ENTRY, FEW_ROWS_SLACK_BITS, LONG_PIVOT_BITS, big_product};
 
 /// `X = [I; −bottom]·top⁻¹·right`, where the lattice of `form` contains the rows of `[top 0; bottom I]`.
@@ -157,7 +156,7 @@ impl Product<'_> {
         long: &LongPart,
         run: &Run<'_>,
     ) -> Result<Option<IntMatrix>> {
-        let (multiples, rows) = (Cow::Borrowed(&long.multiples), Cow::Borrowed(&long.rows));
+        let (multiples, rows) = (SharedMatrix::Lent(&long.multiples), SharedMatrix::Lent(&long.rows));
         let completion =
             Completion { residues, modulus: modulus.clone(), multiples, rows, fraction_bits: long.fraction_bits };
         let (y, error_bits) = completion.complete(run)?;

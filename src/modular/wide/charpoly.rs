@@ -1,7 +1,5 @@
 //! The characteristic polynomial, from the Krylov sequence of two random vectors.
 
-use std::borrow::Cow;
-
 use rand::RngExt;
 
 use super::{Entry, STREAM, WideJob, WidePrimes, applies, primes_for};
@@ -12,14 +10,14 @@ use crate::modular::Remainders;
 use crate::simd::Level;
 use crate::simd::ifma::LANES;
 use crate::simd::wide::{Shape, System};
-use crate::tasks::{Job, fields};
+use crate::tasks::{Job, SharedMatrix, fields};
 use crate::tuning::wide::{PILOTED_PRIMES, cutting_cost, krylov_cost, remaindering_cost};
 
 /// The vectors that start the sequence.
 const VECTORS: usize = 2;
 
 pub(crate) struct WideCharpolys<'a> {
-    a: Cow<'a, IntMatrix>,
+    a: SharedMatrix<'a>,
     vectors: IntMatrix,
 }
 
@@ -68,7 +66,10 @@ impl<'a> WideCharpolys<'a> {
     /// For a square matrix that the lanes admit.
     pub(crate) fn new(a: &'a IntMatrix, run: &Run<'_>) -> Self {
         let mut rng = run.fixed_rng(STREAM);
-        Self { a: Cow::Borrowed(a), vectors: IntMatrix::build(a.rows(), VECTORS, |_, _| rng.random::<i32>().into()) }
+        Self {
+            a: SharedMatrix::Lent(a),
+            vectors: IntMatrix::build(a.rows(), VECTORS, |_, _| rng.random::<i32>().into()),
+        }
     }
 
     /// The coefficients from the constant one up, if `2^bits` is at least twice their magnitudes. `None` if the sequence gives no

@@ -3,8 +3,6 @@
 //! The lanes do not pivot. One elimination modulo a word-size prime gives an order of the rows in which no leading minor is
 //! zero, so only the few primes that divide one of them fail, and those are left out.
 
-use std::borrow::Cow;
-
 use super::{Entry, STREAM, WideJob, WidePrimes, applies, primes_for};
 use crate::context::Run;
 use crate::error::Result;
@@ -14,13 +12,13 @@ use crate::modular::{Arithmetic, Pluq, Primes, Remainders};
 use crate::simd::Level;
 use crate::simd::ifma::LANES;
 use crate::simd::wide::{Shape, System};
-use crate::tasks::{Job, fields};
+use crate::tasks::{Job, SharedMatrix, fields};
 use crate::tuning::elimination_cost;
 use crate::tuning::wide::{cramer_cost, cutting_cost, remaindering_cost};
 
 pub(crate) struct WideMinors<'a> {
-    a: Cow<'a, IntMatrix>,
-    b: Cow<'a, IntMatrix>,
+    a: SharedMatrix<'a>,
+    b: SharedMatrix<'a>,
     row_order: Vec<usize>,
 }
 
@@ -74,7 +72,7 @@ impl<'a> WideMinors<'a> {
     pub(crate) fn new(a: &'a IntMatrix, b: &'a IntMatrix, run: &Run<'_>) -> Result<Option<Self>> {
         let ring = Primes::drawn_from(run.fixed_rng(STREAM)).next()?;
         let pluq = Pluq::new(&ring, ring.image(a.view()), run)?;
-        let job = || Self { a: Cow::Borrowed(a), b: Cow::Borrowed(b), row_order: pluq.row_order().to_vec() };
+        let job = || Self { a: SharedMatrix::Lent(a), b: SharedMatrix::Lent(b), row_order: pluq.row_order().to_vec() };
         Ok((pluq.rank() == a.rows()).then(job))
     }
 

@@ -17,7 +17,7 @@ use crate::modular::{FloatRing, Primes};
 use crate::solve::block_inverse::BlockInverse;
 use crate::solve::layout::{Layout, Storage};
 use crate::solve::radix::{Digits, Expansion};
-use crate::tasks::{Job, Pending, Posted, decoded, encoded, fields};
+use crate::tasks::{Job, Pending, Posted, SharedMatrix, decoded, encoded, fields};
 
 /// Rank 0's handle on the others.
 pub(in crate::solve) struct Helpers {
@@ -74,7 +74,7 @@ impl Helpers {
     /// Has the ranks start on their inverses, from the next of these primes.
     pub(in crate::solve) fn new(a: &IntMatrix, layout: &Layout, primes: &mut Primes, run: &Run<'_>) -> Result<Self> {
         let bases = (1..layout.ranks).map(|_| primes.take(layout.first)).collect::<Result<_>>()?;
-        let job = Stretches { a: Cow::Borrowed(a), padic: OnceLock::new(), last: Mutex::default() };
+        let job = Stretches { a: SharedMatrix::Lent(a), padic: OnceLock::new(), last: Mutex::default() };
         let posted = run.crew().map(|crew| crew.post(&job, run)).transpose()?;
         let this = Self { posted, bases, asked: AtomicU64::new(0) };
         this.ask(|_| None)?;
@@ -142,7 +142,7 @@ fields!(Advance { digits, state });
 
 /// The job of a helper. A task is its first basis, which is always the same, and perhaps a stretch.
 pub(crate) struct Stretches<'a> {
-    a: Cow<'a, IntMatrix>,
+    a: SharedMatrix<'a>,
     /// `None` inside if the matrix is singular modulo every prime of the basis.
     padic: OnceLock<Option<PAdic>>,
     /// The number of the last stretch, and the state at its end.

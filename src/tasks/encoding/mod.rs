@@ -2,10 +2,12 @@
 //!
 //! serde would not do: its forms of the public types are released, and spell integers in decimal.
 
+mod shared;
 mod values;
 
 use std::borrow::Cow;
 
+pub(crate) use self::shared::SharedMatrix;
 use crate::ffi::prefer_huge_pages;
 
 pub(crate) trait Encode {
@@ -207,11 +209,16 @@ impl<'a> Decoder<'a> {
         T::decode(self)
     }
 
-    /// This many values. Each takes a byte at least, so in bytes that are at hand a false count allocates little.
+    /// Whether this many values may follow, and there is room for slots of this size. Each takes a byte at least, so in bytes that
+    /// are at hand a false count allocates little.
+    fn admits(&mut self, count: usize, slot_bytes: usize) -> bool {
+        self.wanted = self.wanted.saturating_add(count.saturating_mul(slot_bytes));
+        self.wanted <= self.room && (self.source.is_some() || count <= self.rest().len())
+    }
+
+    /// This many values.
     pub(crate) fn several<T: Decode>(&mut self, count: usize) -> Option<Vec<T>> {
-        let capacity = if self.source.is_some() { count } else { count.min(self.rest().len()) };
-        self.wanted = self.wanted.saturating_add(capacity.saturating_mul(size_of::<T>()));
-        let mut values = (self.wanted <= self.room).then(|| prefer_huge_pages(Vec::with_capacity(capacity)))?;
+        let mut values = self.admits(count, size_of::<T>()).then(|| prefer_huge_pages(Vec::with_capacity(count)))?;
         for _ in 0..count {
             values.push(self.take()?);
         }

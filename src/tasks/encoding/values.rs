@@ -121,16 +121,33 @@ impl Encode for Integer {
     }
 }
 
+/// An integer as it is encoded.
+pub(super) enum Parts<'a> {
+    Short(i64),
+    Long { is_negative: bool, limbs: &'a [[u8; 8]] },
+}
+
+impl<'a> Parts<'a> {
+    #[inline]
+    pub(super) fn of(input: &'a mut Decoder<'_>) -> Option<Self> {
+        let number = input.number()?;
+        if number & 1 == 0 {
+            return Some(Self::Short(unzigzag(number >> 1)));
+        }
+        let bytes = input.next_bytes(usize::try_from(number >> 2).ok()?.checked_mul(size_of::<u64>())?)?;
+        Some(Self::Long { is_negative: number & 2 != 0, limbs: bytes.as_chunks().0 })
+    }
+}
+
 impl Decode for Integer {
     #[inline]
     fn decode(input: &mut Decoder<'_>) -> Option<Self> {
-        let number = input.number()?;
-        if number & 1 == 0 {
-            return Some(unzigzag(number >> 1).into());
-        }
-        let bytes = input.next_bytes(usize::try_from(number >> 2).ok()?.checked_mul(size_of::<u64>())?)?;
-        let limbs: Vec<u64> = bytes.as_chunks().0.iter().map(|&limb| u64::from_le_bytes(limb)).collect();
-        Some(Self::from_limbs(number & 2 != 0, &limbs))
+        Some(match Parts::of(input)? {
+            Parts::Short(value) => value.into(),
+            Parts::Long { is_negative, limbs } => {
+                Self::from_limbs(is_negative, &Vec::from_iter(limbs.iter().map(|&limb| u64::from_le_bytes(limb))))
+            }
+        })
     }
 }
 
