@@ -50,7 +50,7 @@ fn a_failure_leaves_old_files_as_they_were() {
 
 #[test]
 fn a_file_that_goes_to_the_disk_in_parts_is_whole_or_not_there() {
-    let (folder, long) = (Folder::new(), "unimod generate random 1500 1500 56");
+    let (folder, long) = (Folder::new(), "unimod generate random 1500 1500 56 --to mtx");
     assert_eq!(folder.run(&format!("{long} -o a && {long} | cmp - a && find a -size +35M"), "").ok(), "a\n");
     folder.run(&format!("trap '' XFSZ; ulimit -f 30000; {long} -o b"), "").fails(1, "b: File too large");
     assert_eq!(folder.names(), ["a"]);
