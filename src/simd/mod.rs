@@ -12,6 +12,7 @@ mod packing;
 mod product;
 mod residues;
 pub(crate) mod tile;
+pub(crate) mod triple;
 pub(crate) mod wide;
 
 use std::fmt;

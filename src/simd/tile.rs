@@ -7,6 +7,7 @@
 use std::arch::x86_64::*;
 use std::ops::Range;
 
+use super::triple::{self, Triple};
 use super::{Entry, Level, Reducer};
 use crate::ffi::View;
 use crate::tuning::kernels::PREFETCH_BYTES;
@@ -185,34 +186,33 @@ fn streamed_lines(bytes: usize) -> usize {
     usize::from(bytes <= CACHE_LINE)
 }
 
-/// A [`Kernel`] or a [`Stream`], from the instructions of a level. `$stored` is a vector as it lies in a panel, and `$widen`
-/// makes it a `$vector`. `$fold` takes a vector of sums and the weights of a [`Fold`].
+/// A [`Kernel`] or a [`Stream`], from the instructions of a level. `$widen` makes a `$vector` of as many elements of a
+/// panel. `$fold` takes a vector of sums and the weights of a [`Fold`].
 macro_rules! loops {
     (Stream, $($rest:tt)*) => { loops!(@ Stream streamed_lines [(1, 2), (2, 2), (3, 2), (4, 2), (5, 2), (6, 2)], $($rest)*) };
     (Kernel of 2, $($rest:tt)*) => { loops!(@ Kernel lines_in [(6, 1), (6, 2)], $($rest)*) };
     (Kernel of 4, $($rest:tt)*) => { loops!(@ Kernel lines_in [(6, 1), (6, 2), (6, 3), (6, 4)], $($rest)*) };
-    (@ $Kind:ident $prefetched:ident [$(($lines:literal, $vectors:literal)),+], $(#[$features:meta])? $W:ty, $E:ty, $stored:ty, $widen:expr,
+    (@ $Kind:ident $prefetched:ident [$(($lines:literal, $vectors:literal)),+], $(#[$features:meta])? $W:ty, $E:ty, $widen:expr,
      $vector:ty, $splat:expr, $multiply_add:expr, $fold:expr) => {{
         const LANES: usize = size_of::<$vector>() / size_of::<$W>();
         /// # Safety
         /// The operands must be valid for their depth, with `VECTORS` vectors in a row of the panel.
         $(#[$features])?
         unsafe fn tile<const LINES: usize, const VECTORS: usize>(operands: &Operands<$W, $E>, out: &mut Sums<$W>) {
-            const { assert!(VECTORS * LANES <= WIDEST && size_of::<$stored>() == LANES * size_of::<$E>()) };
+            const { assert!(VECTORS * LANES <= WIDEST) };
             let mut sums: [[$vector; VECTORS]; LINES] = [[$splat(<$W>::default()); VECTORS]; LINES];
             let mut start = 0;
             loop {
                 let end = start + operands.fold.every.min(operands.depth - start);
                 for place in start..end {
-                    let row = operands.panel.cast::<[$stored; VECTORS]>().wrapping_add(place);
-                    for line in 0..$prefetched(size_of::<[$stored; VECTORS]>()) {
+                    let row = operands.panel.cast::<[[$E; LANES]; VECTORS]>().wrapping_add(place);
+                    for line in 0..$prefetched(size_of::<[[$E; LANES]; VECTORS]>()) {
                         prefetch(row.wrapping_byte_add(PREFETCH_BYTES + line * CACHE_LINE));
                     }
-                    // SAFETY: the contract.
-                    let stored = unsafe { row.read_unaligned() };
                     let mut right = sums[0];
                     for v in 0..VECTORS {
-                        right[v] = $widen(stored[v]);
+                        // SAFETY: the contract.
+                        right[v] = $widen(unsafe { &(*row)[v] });
                     }
                     for i in 0..LINES {
                         // SAFETY: the contract.
@@ -242,17 +242,17 @@ macro_rules! loops {
 }
 
 /// The loops that sum in floats, at a level. It takes the kind of loops for 16 registers and for 32, the element of a panel and
-/// how the portable loop widens two, and then the stored type and its widening for 256 bits and for 512.
+/// how it is widened in the portable loop, to 256 bits and to 512.
 macro_rules! float_loops {
-    ($level:expr, [$($narrow:tt)+], [$($wide:tt)+], $E:ty, $plain:expr, $s256:ty, $w256:expr, $s512:ty, $w512:expr) => {
+    ($level:expr, [$($narrow:tt)+], [$($wide:tt)+], $E:ty, $plain:expr, $w256:expr, $w512:expr) => {
         match $level {
-            Level::Portable => loops!($($narrow)+, f64, $E, [$E; 2], $plain, [f64; 2], |x| [x; 2],
+            Level::Portable => loops!($($narrow)+, f64, $E, |x: &[$E; 2]| x.map($plain), [f64; 2], |x| [x; 2],
                 |s: [f64; 2], a: [f64; 2], b: [f64; 2]| [s[0] + a[0] * b[0], s[1] + a[1] * b[1]], unfolded),
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2(_) => loops!($($narrow)+, #[target_feature(enable = "avx2,fma")] f64, $E, $s256, $w256,
+            Level::Avx2(_) => loops!($($narrow)+, #[target_feature(enable = "avx2,fma")] f64, $E, $w256,
                 __m256d, _mm256_set1_pd, |s, a, b| _mm256_fmadd_pd(a, b, s), unfolded),
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512(_) | Level::Vnni(_) => loops!($($wide)+, #[target_feature(enable = "avx512f")] f64, $E, $s512, $w512,
+            Level::Avx512(_) | Level::Vnni(_) => loops!($($wide)+, #[target_feature(enable = "avx512f")] f64, $E, $w512,
                 __m512d, _mm512_set1_pd, |s, a, b| _mm512_fmadd_pd(a, b, s), unfolded),
         }
     };
@@ -260,25 +260,29 @@ macro_rules! float_loops {
 
 /// The same for those that sum in words. Plain code would gain nothing by them.
 macro_rules! word_loops {
-    ($level:expr, [$($narrow:tt)+], [$($wide:tt)+], $E:ty, $s256:ty, $w256:expr, $s512:ty, $w512:expr) => {
+    ($level:expr, [$($narrow:tt)+], [$($wide:tt)+], $E:ty, $w256:expr, $w512:expr) => {
         match $level {
             Level::Portable => None,
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2(_) => Some(loops!($($narrow)+, #[target_feature(enable = "avx2")] i32, $E, $s256, $w256,
+            Level::Avx2(_) => Some(loops!($($narrow)+, #[target_feature(enable = "avx2")] i32, $E, $w256,
                 __m256i, _mm256_set1_epi32, |s, a, b| _mm256_add_epi32(s, _mm256_madd_epi16(a, b)), folded_256)),
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512(_) => Some(loops!($($wide)+, #[target_feature(enable = "avx512f,avx512bw")] i32, $E, $s512, $w512,
+            Level::Avx512(_) => Some(loops!($($wide)+, #[target_feature(enable = "avx512f,avx512bw")] i32, $E, $w512,
                 __m512i, _mm512_set1_epi32, |s, a, b| _mm512_add_epi32(s, _mm512_madd_epi16(a, b)), folded_512)),
             #[cfg(target_arch = "x86_64")]
-            Level::Vnni(_) => Some(loops!($($wide)+, #[target_feature(enable = "avx512f,avx512bw,avx512vnni")] i32, $E, $s512, $w512,
+            Level::Vnni(_) => Some(loops!($($wide)+, #[target_feature(enable = "avx512f,avx512bw,avx512vnni")] i32, $E, $w512,
                 __m512i, _mm512_set1_epi32, _mm512_dpwssd_epi32, folded_512)),
         }
     };
 }
 
-#[inline(always)]
-fn same<T>(vector: T) -> T {
-    vector
+/// The widening that reads plain numbers as a vector of type `$V`, and then perhaps converts it.
+#[cfg(target_arch = "x86_64")]
+macro_rules! load {
+    ($V:ty $(, $convert:expr)?) => {
+        // SAFETY: the sizes are checked, and any bits make a vector.
+        |elements: &[_; LANES]| $($convert)?(unsafe { std::mem::transmute::<_, $V>(*elements) })
+    };
 }
 
 #[inline(always)]
@@ -304,11 +308,11 @@ fn folded_512(sums: __m512i, weights: i32) -> __m512i {
 
 impl Level {
     pub(super) fn float_kernel(self) -> Kernel<f64> {
-        float_loops!(self, [Kernel of 2], [Kernel of 4], f64, same, __m256d, same, __m512d, same)
+        float_loops!(self, [Kernel of 2], [Kernel of 4], f64, f64::from, load!(__m256d), load!(__m512d))
     }
 
     pub(super) fn word_kernel(self) -> Option<Kernel<i32>> {
-        word_loops!(self, [Kernel of 2], [Kernel of 4], i32, __m256i, same, __m512i, same)
+        word_loops!(self, [Kernel of 2], [Kernel of 4], i32, load!(__m256i), load!(__m512i))
     }
 
     /// For a panel of 32-bit integers.
@@ -318,21 +322,33 @@ impl Level {
             [Stream],
             [Stream],
             i32,
-            |x: [i32; 2]| x.map(f64::from),
-            __m128i,
-            _mm256_cvtepi32_pd,
-            __m256i,
-            _mm512_cvtepi32_pd
+            f64::from,
+            load!(__m128i, _mm256_cvtepi32_pd),
+            load!(__m256i, _mm512_cvtepi32_pd)
         )
+    }
+
+    /// For a panel of triples. The sums are [`triple::SCALE`] times too large. Plain code would take twice as long as for words.
+    pub(crate) fn triple_stream(self) -> Option<Stream<f64, Triple>> {
+        (self != Self::Portable).then(|| {
+            float_loops!(self, [Stream], [Stream], Triple, triple::scaled, triple::scaled_256, triple::scaled_512)
+        })
     }
 
     /// For a panel of words.
     pub(crate) fn word_stream(self) -> Option<Stream<i32, i32>> {
-        word_loops!(self, [Stream], [Stream], i32, __m256i, same, __m512i, same)
+        word_loops!(self, [Stream], [Stream], i32, load!(__m256i), load!(__m512i))
     }
 
     /// For a panel in which two bytes stand for a word.
     pub(crate) fn byte_stream(self) -> Option<Stream<i32, [i8; 2]>> {
-        word_loops!(self, [Stream], [Stream], [i8; 2], __m128i, _mm256_cvtepi8_epi16, __m256i, _mm512_cvtepi8_epi16)
+        word_loops!(
+            self,
+            [Stream],
+            [Stream],
+            [i8; 2],
+            load!(__m128i, _mm256_cvtepi8_epi16),
+            load!(__m256i, _mm512_cvtepi8_epi16)
+        )
     }
 }

@@ -15,7 +15,7 @@ pub(super) struct Operator {
 
 impl Operator {
     pub(super) fn new<T: Entry>(ring: FloatRing, matrix: View<'_, T>) -> Self {
-        Self { ring, packed: Packed::new(matrix) }
+        Self { ring, packed: Packed::one_of_many(matrix) }
     }
 
     /// `a` modulo each prime.

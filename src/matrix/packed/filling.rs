@@ -9,9 +9,17 @@ use crate::error::Result;
 use crate::ffi::{Integer, View, ViewMut, prefer_huge_pages};
 use crate::matrix::{Grid, digits, transpose_into};
 use crate::simd::tile::{CACHE_LINE, Stream, pair};
-use crate::simd::{Entry, Level, convert, spans, to_integer, vectorized};
+use crate::simd::{Entry, Level, convert, spans, to_integer, triple, vectorized};
 use crate::tuning::kernels::FILLED_ENTRY;
 use crate::tuning::{BATCH_ENTRIES, CONVERSION_BLOCK};
+
+/// Many matrices that take turns come from memory, which the cores share, so three bytes an entry beat four. From the cache they
+/// are up to a quarter slower.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Company {
+    Alone,
+    Many,
+}
 
 /// A matrix to be packed.
 #[derive(Clone, Copy)]
@@ -123,23 +131,33 @@ fn word(x: f64, _: f64) -> i32 {
     to_integer(x) as i32
 }
 
+#[inline(always)]
+fn three_bytes(x: f64, _: f64) -> triple::Triple {
+    triple::of(to_integer(x) as i32)
+}
+
 impl Packed {
     /// Packs integers below 2³¹ in magnitude.
     pub(crate) fn new<T: Entry>(a: View<'_, T>) -> Self {
-        Self::of_entries(a, Level::best())
+        Self::of_entries(a, Company::Alone, Level::best())
     }
 
-    /// The same, with no copy in floats.
+    /// The same for a matrix that is multiplied in turn with many others.
+    pub(crate) fn one_of_many<T: Entry>(a: View<'_, T>) -> Self {
+        Self::of_entries(a, Company::Many, Level::best())
+    }
+
+    /// The same as [`Self::new`], with no copy in floats.
     pub(crate) fn of_integers(a: View<'_, Integer>) -> Self {
         let write = |i: usize, row: &mut [f64]| assert!(digits::to_floats(a.row(i), row), "too large to pack");
-        Self::at_level(Source { shape: (a.rows(), a.cols()), write: &write }, Level::best())
+        Self::at_level(Source { shape: (a.rows(), a.cols()), write: &write }, Company::Alone, Level::best())
     }
 
-    pub(super) fn of_entries<T: Entry>(a: View<'_, T>, level: Level) -> Self {
-        Self::at_level(Source { shape: (a.rows(), a.cols()), write: &|i, row| convert(a.row(i), row) }, level)
+    pub(super) fn of_entries<T: Entry>(a: View<'_, T>, company: Company, level: Level) -> Self {
+        Self::at_level(Source { shape: (a.rows(), a.cols()), write: &|i, row| convert(a.row(i), row) }, company, level)
     }
 
-    fn at_level(a: Source<'_>, level: Level) -> Self {
+    fn at_level(a: Source<'_>, company: Company, level: Level) -> Self {
         let (shape, (least, most)) = (a.shape, a.range());
         let largest = most.max(-least).max(1);
         assert!(largest <= i64::from(i32::MAX), "too large to pack");
@@ -149,6 +167,8 @@ impl Packed {
             Entries::Bytes(Panels::new(stream, a, pairs, |x, y| [to_integer(x) as i8, to_integer(y) as i8]))
         } else if let Some(stream) = level.word_stream().filter(|_| fits(i16::MIN.into())) {
             Entries::Shorts(Panels::new(stream, a, pairs, pair))
+        } else if let Some(stream) = level.triple_stream().filter(|_| company == Company::Many && fits(triple::LEAST)) {
+            Entries::Triples(Panels::new(stream, a, shape.1, three_bytes))
         } else {
             Entries::Words(Panels::new(level.float_stream(), a, shape.1, word))
         };
@@ -163,9 +183,13 @@ impl Packed {
     pub(super) fn from_bands_at<T: Entry>(bands: Bands<'_, T>, largest: f64, level: Level) -> Result<Vec<Self>> {
         assert!(largest <= f64::from(i32::MAX), "too large to pack");
         let (shape, cols) = (bands.shape, bands.shape.1);
-        let all: Vec<Entries> = match level.word_stream().filter(|_| largest <= f64::from(i16::MAX)) {
-            Some(stream) => bands.panels(stream, cols.div_ceil(2), pair)?.map(Entries::Shorts).collect(),
-            None => bands.panels(level.float_stream(), cols, word)?.map(Entries::Words).collect(),
+        let fits = |min: i64| largest < -min as f64;
+        let all: Vec<Entries> = if let Some(stream) = level.word_stream().filter(|_| fits(i16::MIN.into())) {
+            bands.panels(stream, cols.div_ceil(2), pair)?.map(Entries::Shorts).collect()
+        } else if let Some(stream) = level.triple_stream().filter(|_| fits(triple::LEAST)) {
+            bands.panels(stream, cols, three_bytes)?.map(Entries::Triples).collect()
+        } else {
+            bands.panels(level.float_stream(), cols, word)?.map(Entries::Words).collect()
         };
         Ok(all.into_iter().map(|entries| Self { shape, largest, entries }).collect())
     }
@@ -176,9 +200,11 @@ impl Packed {
             Entries::Shorts(panels) => {
                 panels.columns(self.shape, |word| [word as i16 as i32, word >> 16].map(f64::from))
             }
+            Entries::Triples(panels) => panels.columns(self.shape, |x| [triple::scaled(x) / triple::SCALE, 0.0]),
             Entries::Words(panels) => panels.columns(self.shape, |word| [word.into(), 0.0]),
         };
-        Self::new(columns.view())
+        let company = if matches!(self.entries, Entries::Triples(_)) { Company::Many } else { Company::Alone };
+        Self::of_entries(columns.view(), company, Level::best())
     }
 }
 

@@ -13,6 +13,7 @@ use super::{Grid, power_of_two};
 use crate::context::parallel;
 use crate::ffi::{View, ViewMut};
 use crate::simd::tile::{Fold, ROWS, Stream, Sums, WIDEST, WIDEST_STREAMED, pair};
+use crate::simd::triple::{self, Triple};
 use crate::simd::{Reducer, Update, even_share, in_pieces, nearest, spans, vectorized};
 use crate::tuning::kernels::{SHORT_MIN_DEPTH, STREAM_BYTE, STREAM_SHARING, STREAM_SHORT_TERM, STREAM_VECTOR_BYTES};
 use crate::tuning::{GEMM_TERM, PARALLEL_GRAIN};
@@ -28,6 +29,7 @@ enum Entries {
     /// Of `w` elements in a row, element `l` holds the entries `l` and `w + l`.
     Bytes(Panels<i32, [i8; 2]>),
     Shorts(Panels<i32, i32>),
+    Triples(Panels<f64, Triple>),
     Words(Panels<f64, i32>),
 }
 
@@ -104,16 +106,16 @@ impl Packed {
             Some(reducer) => reducer.radius(),
             None => vectors.iter_rows().map(largest).fold(1.0, f64::max),
         };
+        let in_floats = |unit: f64| {
+            let depth = |reducer: Reducer| ((reducer.limit() - size) / (self.largest * size)) as usize;
+            let run = update.reducer.map_or(usize::MAX, depth);
+            Terms { rows: vectors, planes: 1, base: 1.0, unit, run, fold: Fold::NEVER, reducer: update.reducer }
+        };
         match &self.entries {
             Entries::Bytes(panels) => self.in_planes(panels, update, vectors, size, out),
             Entries::Shorts(panels) => self.in_planes(panels, update, vectors, size, out),
-            Entries::Words(panels) => {
-                let depth = |reducer: Reducer| ((reducer.limit() - size) / (self.largest * size)) as usize;
-                let run = update.reducer.map_or(usize::MAX, depth);
-                let terms =
-                    Terms { rows: vectors, planes: 1, base: 1.0, run, fold: Fold::NEVER, reducer: update.reducer };
-                panels.products(terms, update, out, GEMM_TERM);
-            }
+            Entries::Triples(panels) => panels.products(in_floats(triple::SCALE.recip()), update, out, GEMM_TERM),
+            Entries::Words(panels) => panels.products(in_floats(1.0), update, out, GEMM_TERM),
         }
     }
 
@@ -134,7 +136,7 @@ impl Packed {
         let base = power_of_two(bits.div_ceil(planes).into());
         let digits = split_into_planes(vectors, planes as usize, base);
         let (run, fold) = Fold::plan(update.reducer, (room / size.min(base / 2.0)) as usize);
-        let terms = Terms { rows: digits.view(), planes: planes as usize, base, run, fold, reducer: None };
+        let terms = Terms { rows: digits.view(), planes: planes as usize, base, unit: 1.0, run, fold, reducer: None };
         panels.products(terms, update, out, 2.0 * STREAM_SHORT_TERM);
     }
 }
@@ -170,6 +172,8 @@ struct Terms<'a, W> {
     rows: View<'a, W>,
     planes: usize,
     base: f64,
+    /// What a loop's sum is multiplied by. It is a power of 2, so it has no bearing on exactness.
+    unit: f64,
     /// The most places that a loop may sum.
     run: usize,
     fold: Fold,
@@ -239,7 +243,7 @@ impl<W: Copy + Default + Into<f64> + Sync, E: Copy + Default + Send + Sync> Pane
             self.stream.multiply(terms.rows.block(.., places.clone()), part, terms.fold, sums);
             for (totals, sums) in totals.iter_mut().zip(sums.iter()) {
                 for j in 0..WIDEST_STREAMED {
-                    totals[j] = sums[j].into() + if places.start == 0 { 0.0 } else { totals[j] };
+                    totals[j] = terms.unit * sums[j].into() + if places.start == 0 { 0.0 } else { totals[j] };
                 }
                 reduce(totals, terms.reducer);
             }
@@ -282,6 +286,7 @@ fn store(planes: &[Totals], base: f64, update: Update, target: &mut [f64]) {
 mod tests {
     use rand::RngExt;
 
+    use super::filling::Company;
     use super::*;
     use crate::simd::Level;
     use crate::testing::rng;
@@ -301,15 +306,32 @@ mod tests {
         Grid::from_fn(vectors.rows(), a.rows(), dot)
     }
 
+    fn settings() -> impl Iterator<Item = (Company, Level)> {
+        Level::available().into_iter().flat_map(|level| [(Company::Alone, level), (Company::Many, level)])
+    }
+
+    #[test]
+    fn a_transpose_has_the_columns_for_rows_in_each_type() {
+        for entry in [-128, -32768, -(1 << 23), (1 << 23) - 1, 1 << 23] {
+            let (a, unit) = (extreme(37, 21, entry), Grid::from_fn(37, 37, |i, j| f64::from(i == j)));
+            for (company, level) in settings() {
+                let mut out = Grid::zeros(37, 21);
+                Packed::of_entries(a.view(), company, level).transposed().products_into(unit.view(), out.view_mut());
+                assert_eq!(out, a, "{level}: {entry}");
+            }
+        }
+    }
+
     #[test]
     fn extreme_entries_of_each_type_multiply_exactly() {
-        for entry in [1, -128, 127, 128, -32768, 32767, 32768, 1 << 20] {
-            for (count, size) in [(1, 4091), (2, 32767), (3, -32768), (5, (1 << 23) - 1), (13, (1 << 43) / entry)] {
+        for entry in [1, -128, 127, 128, -32768, 32767, 32768, 1 << 20, -(1 << 23), (1 << 23) - 1, 1 << 23] {
+            let most = (1 << 43) / i64::abs(entry);
+            for (count, size) in [(1, 4091), (2, 32767), (3, -32768), (5, most.min((1 << 23) - 1)), (13, most)] {
                 let (a, vectors) = (extreme(37, 301, entry), extreme(count, 301, size));
                 let expected = Grid::mapped(products(&a, &vectors).view(), |sum| (5 - sum) as f64);
-                for level in Level::available() {
+                for (company, level) in settings() {
                     let mut out = Grid::from_fn(count, 37, |_, _| 5.0);
-                    Packed::of_entries(a.view(), level).sub_products(vectors.view(), out.view_mut());
+                    Packed::of_entries(a.view(), company, level).sub_products(vectors.view(), out.view_mut());
                     assert_eq!(out, expected, "{level}: {entry} by {size}");
                 }
             }
@@ -319,7 +341,7 @@ mod tests {
     #[test]
     fn matrices_that_are_made_in_bands_multiply_as_each_does_alone() {
         // The first count leaves one band, and the second several.
-        for (count, size) in [(2, 32767), (2, 32768), (700, 4091), (700, 5_931_500)] {
+        for (count, size) in [(2, 32767), (2, 32768), (2, 1 << 23), (700, 4091), (700, 5_931_500)] {
             let ((rows, cols), reducer) = ((69, 45), Reducer::new(if size < 1 << 12 { 8179 } else { 11_862_997 }));
             let (all, vectors) = (extreme(count, rows * cols, size), extreme(3, cols, reducer.radius() as i64));
             let make = |band: Range<usize>| Ok(Grid::copied(all.view().block(.., band.start * cols..band.end * cols)));
@@ -343,9 +365,15 @@ mod tests {
             let reducer = Reducer::new(prime);
             for count in 1..=ROWS {
                 let (a, vectors) = (extreme(3, 1025, entry), extreme(count, 1025, reducer.radius() as i64));
-                for level in Level::available() {
+                for (company, level) in settings() {
                     let mut out = Grid::from_fn(count, 3, |_, _| f64::NAN);
-                    Packed::of_entries(a.view(), level).products_mod(reducer, 1.0, vectors.view(), 0.0, out.view_mut());
+                    Packed::of_entries(a.view(), company, level).products_mod(
+                        reducer,
+                        1.0,
+                        vectors.view(),
+                        0.0,
+                        out.view_mut(),
+                    );
                     for (found, sum) in out.data().iter().zip(products(&a, &vectors).data()) {
                         assert!(found.abs() <= reducer.radius() && (sum - *found as i128) % i128::from(prime) == 0);
                     }
