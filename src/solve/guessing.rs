@@ -122,7 +122,7 @@ impl<'a> Guessing<'a> {
     }
 
     /// The time of the block that the lattice takes in after this many more digits, if one is due and is not the last.
-    fn block_cost(&self, digits: usize) -> f64 {
+    pub(super) fn block_cost(&self, digits: usize) -> f64 {
         let bits = self.bits + digits as f64 * self.base.value.log2();
         let cost = |lattice: &Lattice<'_>| {
             let whole = lattice_cost(lattice.shape.sides, lattice.shape.probes, self.bounds.numerator as f64);

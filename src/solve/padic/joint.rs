@@ -70,21 +70,23 @@ impl<'a> Liftings<'a> {
     }
 
     /// Gives the helpers work in hand. A round should add `wanted` bits, and all the ranks together need add no more than `missing`.
-    fn keep_busy(&mut self, wanted: f64, missing: f64, run: &Run<'_>) -> Result<()> {
+    /// They get enough to last through an `absence` of this rank, which is in the bits that one rank lifts meanwhile.
+    fn keep_busy(&mut self, wanted: f64, missing: f64, absence: f64, run: &Run<'_>) -> Result<()> {
         let (helpers, (least, most)) = (self.states.len() as f64, self.stretch_bits);
         let share = missing / (helpers + 1.0);
         let stretch = (wanted / helpers).max(least).min(most).min(share / BATCHES_IN_HAND as f64);
-        while self.rounds.len() < BATCHES_IN_HAND {
-            let open = share - self.rounds.iter().map(|round| round.bits).sum::<f64>();
-            if open <= 0.0 {
-                break;
+        let provision = absence.min(missing / helpers);
+        loop {
+            let target = if self.rounds.len() < BATCHES_IN_HAND { share.max(provision) } else { provision };
+            let open = target - self.rounds.iter().map(|round| round.bits).sum::<f64>();
+            if open < 1.0 {
+                return Ok(());
             }
             let origin = self.last_round.map_or(Origin::States(&self.states), Origin::After);
             let round = self.helpers.start(&self.system, origin, stretch.min(open), run)?;
             self.last_round = Some(round.number);
             self.rounds.push_back(round);
         }
-        Ok(())
     }
 
     /// What the helpers have lifted in the rounds that are over.
@@ -136,7 +138,7 @@ impl Joint<'_> {
                 return Ok(Residues { values, modulus });
             }
             run.progress(reached as usize, bits as usize)?;
-            liftings.keep_busy(bits - reached, bits - reached, run)?;
+            liftings.keep_busy(bits - reached, bits - reached, 0.0, run)?;
             liftings.own.step_into(&mut expansions[0], run)?;
             for (rank, digits) in liftings.arrivals(run)? {
                 expansions[rank].push_digits(digits, run)?;
@@ -210,7 +212,8 @@ impl Lifting for Joint<'_> {
         let mut arrived = kept.clone();
         loop {
             arrived.into_iter().try_for_each(|(rank, digits)| guessing.add(rank, digits, run))?;
-            liftings.keep_busy(guessing.block_bits(), guessing.missing_bits(), run)?;
+            let absence = guessing.block_cost(0) / self.own.layout.own_bit_cost(liftings.own.sides());
+            liftings.keep_busy(guessing.block_bits(), guessing.missing_bits(), absence, run)?;
             if let Some(guess) = guessing.examine(run)? {
                 return Ok(Some(guess));
             }
