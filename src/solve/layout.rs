@@ -172,6 +172,7 @@ impl Layout {
     /// The same on one rank.
     pub(super) fn own_bit_cost(&self, sides: usize) -> f64 {
         let (n, first, second) = (self.n as f64, self.first as f64, self.second as f64);
+        // Vector loops hold a long residue in three bytes. Counting so would choose other primes than saved liftings have.
         let residue_bytes = if self.is_short { 2.0 } else { 4.0 };
         let held = first + second;
         let (bytes, work) = match self.second {
