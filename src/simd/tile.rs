@@ -279,9 +279,9 @@ macro_rules! word_loops {
 /// The widening that reads plain numbers as a vector of type `$V`, and then perhaps converts it.
 #[cfg(target_arch = "x86_64")]
 macro_rules! load {
-    ($V:ty $(, $convert:expr)?) => {
+    ($E:ty => $V:ty $(, $convert:expr)?) => {
         // SAFETY: the sizes are checked, and any bits make a vector.
-        |elements: &[_; LANES]| $($convert)?(unsafe { std::mem::transmute::<_, $V>(*elements) })
+        |elements: &[$E; LANES]| $($convert)?(unsafe { std::mem::transmute::<[$E; LANES], $V>(*elements) })
     };
 }
 
@@ -308,11 +308,11 @@ fn folded_512(sums: __m512i, weights: i32) -> __m512i {
 
 impl Level {
     pub(super) fn float_kernel(self) -> Kernel<f64> {
-        float_loops!(self, [Kernel of 2], [Kernel of 4], f64, f64::from, load!(__m256d), load!(__m512d))
+        float_loops!(self, [Kernel of 2], [Kernel of 4], f64, f64::from, load!(f64 => __m256d), load!(f64 => __m512d))
     }
 
     pub(super) fn word_kernel(self) -> Option<Kernel<i32>> {
-        word_loops!(self, [Kernel of 2], [Kernel of 4], i32, load!(__m256i), load!(__m512i))
+        word_loops!(self, [Kernel of 2], [Kernel of 4], i32, load!(i32 => __m256i), load!(i32 => __m512i))
     }
 
     /// For a panel of 32-bit integers.
@@ -323,8 +323,8 @@ impl Level {
             [Stream],
             i32,
             f64::from,
-            load!(__m128i, _mm256_cvtepi32_pd),
-            load!(__m256i, _mm512_cvtepi32_pd)
+            load!(i32 => __m128i, _mm256_cvtepi32_pd),
+            load!(i32 => __m256i, _mm512_cvtepi32_pd)
         )
     }
 
@@ -337,7 +337,7 @@ impl Level {
 
     /// For a panel of words.
     pub(crate) fn word_stream(self) -> Option<Stream<i32, i32>> {
-        word_loops!(self, [Stream], [Stream], i32, load!(__m256i), load!(__m512i))
+        word_loops!(self, [Stream], [Stream], i32, load!(i32 => __m256i), load!(i32 => __m512i))
     }
 
     /// For a panel in which two bytes stand for a word.
@@ -347,8 +347,8 @@ impl Level {
             [Stream],
             [Stream],
             [i8; 2],
-            load!(__m128i, _mm256_cvtepi8_epi16),
-            load!(__m256i, _mm512_cvtepi8_epi16)
+            load!([i8; 2] => __m128i, _mm256_cvtepi8_epi16),
+            load!([i8; 2] => __m256i, _mm512_cvtepi8_epi16)
         )
     }
 }
