@@ -5,7 +5,7 @@ use super::Determinants;
 use super::bound::Bound;
 use crate::context::{MONTE_CARLO_BITS, Run};
 use crate::error::Result;
-use crate::ffi::{IntMatrix, Integer, View};
+use crate::ffi::{Divisor, IntMatrix, Integer, View};
 use crate::matrix::Norms;
 use crate::modular::{FloatRing, Primes, Remainders, WideMinors, WidePrimes, may_use_wide_primes};
 use crate::tasks::{self, SharedMatrix};
@@ -89,12 +89,23 @@ impl<'a> Evidence<'a> {
 
     /// The primes that divide `divisor` tell nothing about the cofactor. The modulus is squarefree.
     fn modulus_for(&self, divisor: &Integer) -> Integer {
-        self.residues.modulus().div_exact(&self.residues.modulus().gcd(divisor))
+        self.residues.modulus().div_exact(&self.residues.modulus().gcd(&self.reduced(divisor)))
+    }
+
+    /// A divisor may be hundreds of times as long as the modulus.
+    fn reduced(&self, divisor: &Integer) -> Integer {
+        let modulus = self.residues.modulus();
+        if divisor.bits() > 2 * modulus.bits() {
+            Divisor::new(modulus.clone()).remainder(divisor)
+        } else {
+            divisor.clone()
+        }
     }
 
     pub(crate) fn cofactor(&self, divisor: &Integer) -> Cofactor {
         let modulus = self.modulus_for(divisor);
-        let value = (&self.residues.values()[0] * divisor.inverse_mod(&modulus).unwrap_or_default()).centred(&modulus);
+        let value = (&self.residues.values()[0] * self.reduced(divisor).inverse_mod(&modulus).unwrap_or_default())
+            .centred(&modulus);
         Cofactor {
             value,
             modulus_bits: modulus.bits(),

@@ -2,10 +2,11 @@
 
 use flint3_sys as sys;
 
-use super::{Integer, karatsuba};
+use super::Integer;
+use super::karatsuba::{self, Transforms};
 use crate::simd::Level;
 use crate::tuning::kernels::{
-    BARRETT_MIN_LIMBS, BARRETT_MOST_TURNS, fused_is_faster, transforms_are_faster, transforms_beat_fused,
+    BARRETT_MIN_LIMBS, HALVED_LIMBS, NEWTON_MIN_LIMBS, fused_is_faster, transforms_are_faster, transforms_beat_fused,
 };
 
 /// The product, unless GMP should take it.
@@ -26,7 +27,10 @@ fn product_of_limbs(a: &[u64], b: &[u64]) -> Option<Vec<u64>> {
     let (level, lengths) = (Level::best(), [a.len(), b.len()]);
     match level.ifma() {
         Some(ifma) if !transforms_beat_fused(lengths) => Some(karatsuba::product(ifma, a, b)),
-        _ => transforms_are_faster(lengths).then(|| level.long_product(a, b))?,
+        _ => transforms_are_faster(lengths).then(|| level.long_product(a, b))?.or_else(|| {
+            let transforms = Transforms::at(level).filter(|_| HALVED_LIMBS.contains(&a.len().min(b.len())));
+            transforms.map(|transforms| karatsuba::product(transforms, a, b))
+        }),
     }
 }
 
@@ -53,8 +57,24 @@ with_long_products!(sub_mul, sys::fmpz_submul, std::ops::SubAssign::sub_assign);
 /// A positive number that divides many others. If it is long, each division is two products (Barrett, 1986).
 pub(crate) struct Divisor {
     value: Integer,
-    /// `2^(2n)/value` rounded down, where the value has `n` bits.
+    /// The [`reciprocal`] of a long value.
     reciprocal: Option<Integer>,
+}
+
+/// `2^(2n)/value` to within 3, for a positive value of `n` bits.
+///
+/// That of the top `h` bits is off by a share of less than `2^(3 − h)`. A step of Newton's iteration squares the share, which leaves
+/// less than 1/4, and the two truncations add less than 2.
+fn reciprocal(value: &Integer) -> Integer {
+    const GUARD_BITS: u64 = 8;
+    let bits = value.bits();
+    if bits < 64 * NEWTON_MIN_LIMBS {
+        return Integer::ONE.shifted_left(2 * bits).div_floor(value);
+    }
+    let top = bits / 2 + GUARD_BITS;
+    let rough = reciprocal(&value.shifted_right(bits - top));
+    let error = Integer::ONE.shifted_left(bits + top) - value * &rough;
+    rough.shifted_left(bits - top) + (rough * error.shifted_right(top - GUARD_BITS)).shifted_right(top + GUARD_BITS)
 }
 
 impl Divisor {
@@ -65,7 +85,7 @@ impl Divisor {
             Some(_) => limbs >= BARRETT_MIN_LIMBS,
             None => level != Level::Portable && transforms_are_faster([limbs; 2]),
         };
-        let reciprocal = is_long.then(|| Integer::ONE.shifted_left(2 * value.bits()).div_floor(&value));
+        let reciprocal = is_long.then(|| reciprocal(&value));
         Self { value, reciprocal }
     }
 
@@ -75,27 +95,26 @@ impl Divisor {
 
     /// The quotient rounded down, and the remainder. The products only propose a quotient, and a short division mends it.
     pub(crate) fn divide(&self, x: &Integer) -> (Integer, Integer) {
-        let bits = self.value.bits();
+        let (bits, length) = (self.value.bits(), x.bits());
         let (mut quotient, mut rest) = (Integer::ZERO, x.clone());
-        // Each turn but the last takes nearly as many bits off the rest as the divisor has.
-        while let Some(reciprocal) =
-            self.reciprocal.as_ref().filter(|_| (bits + 1..BARRETT_MOST_TURNS * bits).contains(&rest.bits()))
-        {
-            let skipped = rest.bits().saturating_sub(2 * bits);
+        if let Some(reciprocal) = self.reciprocal.as_ref().filter(|_| length > bits) {
+            let Some(dropped) = (2 * bits).checked_sub(length) else { return self.divide_in_halves(x) };
             // A short quotient needs only the top of the reciprocal.
-            let dropped = (2 * bits).saturating_sub(rest.bits());
-            let part =
-                (rest.shifted_right(bits + skipped) * reciprocal.shifted_right(dropped)).shifted_right(bits - dropped);
-            if skipped == 0 {
-                rest.sub_mul(&part, &self.value);
-                quotient += part;
-                break;
-            }
-            rest -= (&part * &self.value).shifted_left(skipped);
-            quotient += part.shifted_left(skipped);
+            quotient = (x.shifted_right(bits) * reciprocal.shifted_right(dropped)).shifted_right(bits - dropped);
+            rest.sub_mul(&quotient, &self.value);
         }
         let (more, rest) = rest.checked_div_rem(&self.value).expect("a divisor is positive");
         if rest.is_negative() { (quotient + more - 1, rest + &self.value) } else { (quotient + more, rest) }
+    }
+
+    /// For over twice the divisor's length. Both dividends are shorter than `x`, so the recursion ends.
+    fn divide_in_halves(&self, x: &Integer) -> (Integer, Integer) {
+        let bits = self.value.bits();
+        let low_bits = x.bits() / bits / 2 * bits;
+        let high = x.shifted_right(low_bits);
+        let (upper, carried) = self.divide(&high);
+        let (lower, rest) = self.divide(&((carried - high).shifted_left(low_bits) + x));
+        (upper.shifted_left(low_bits) + lower, rest)
     }
 
     /// The remainder in `[0, value)`.
@@ -170,12 +189,46 @@ mod tests {
     }
 
     #[test]
+    fn products_past_the_longest_transform_are_halved() {
+        let rng = &mut rng(5);
+        for (a_limbs, b_limbs) in [(49_155, 49_155), (120_001, 9000), (70_000, 110_001)] {
+            let random = [a_limbs, b_limbs].map(|limbs| random_integer(64 * limbs, rng));
+            for [a, b] in [random, [ones(a_limbs), ones(b_limbs)]] {
+                assert_eq!(long_product(&a, &b).is_some(), Level::best() != Level::Portable);
+                assert!(&a * &b == by_gmp(&a, &b));
+            }
+        }
+    }
+
+    #[test]
+    fn a_reciprocal_is_within_three_after_any_number_of_steps() {
+        let rng = &mut rng(6);
+        for limbs in [1, NEWTON_MIN_LIMBS, 2 * NEWTON_MIN_LIMBS + 1, 37 * NEWTON_MIN_LIMBS] {
+            for value in
+                [ones(limbs), ones(limbs) + 1, ones(limbs) + ones(limbs / 2), random_integer(64 * limbs, rng).abs()]
+            {
+                let exact = Integer::ONE.shifted_left(2 * value.bits()).div_floor(&value);
+                assert!((reciprocal(&value) - exact).abs() <= 2, "{limbs} limbs");
+            }
+        }
+    }
+
+    #[test]
     fn a_divisor_of_any_length_takes_any_dividend() {
         let rng = &mut rng(3);
         for value in [7.into(), ones(600), ones(600) + 1, random_integer(50_000, rng).abs()] {
             let divisor = Divisor::new(value.clone());
-            let random =
-                [3, value.bits() + 1, 70_000, 2 * value.bits(), 150_000, 900_000].map(|bits| random_integer(bits, rng));
+            let random = [
+                3,
+                value.bits() + 1,
+                70_000,
+                2 * value.bits(),
+                2 * value.bits() + 1,
+                3 * value.bits(),
+                150_000,
+                900_000,
+            ]
+            .map(|bits| random_integer(bits, rng));
             for x in random.into_iter().chain([&value * &value, &value * &value - 1]).flat_map(|x| [-&x, x]) {
                 assert!(divisor.divide(&x) == (x.div_floor(&value), x.modulo(&value)));
                 assert!(divisor.remainder(&x) == x.modulo(&value));

@@ -30,7 +30,7 @@ const LANES: usize = 32;
 
 /// Longer numbers are first divided by `10^(LEAF_DIGITS·2ᵏ)`, for `k` below `SPLITS`. Past that, GMP is as fast.
 const LEAF_DIGITS: usize = 4096;
-const SPLITS: usize = 6;
+const SPLITS: usize = 11;
 
 /// [`LANES`] successive groups of the powers of 2²⁸, from the first power that reaches them.
 struct Strip {

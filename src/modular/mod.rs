@@ -20,6 +20,7 @@ mod remainders;
 mod ring;
 mod rns;
 pub(crate) mod sparse;
+mod spectra;
 mod trial;
 pub(crate) mod triangular;
 mod wide;

@@ -1,8 +1,8 @@
-//! The exact product of integer matrices, on BLAS wherever that pays.
+//! The exact product of integer matrices, on BLAS or by spectra wherever that pays.
 
 use std::ops::Mul;
 
-use super::{Basis, Primes, Remainders};
+use super::{Basis, Primes, Remainders, spectra};
 use crate::context::{Options, Run, parallel};
 use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer, View, ViewMut};
@@ -65,7 +65,10 @@ pub(crate) fn multiply_views(a: View<'_, Integer>, b: View<'_, Integer>, run: &R
         + conversion(k * n, bits_b)
         + 2.0 * conversion(m * n, bits);
 
-    if classical <= by_digits.min(by_residues) {
+    let least = classical.min(by_digits).min(by_residues);
+    if let Some(plan) = spectra::Plan::against(least, (a.rows(), a.cols(), b.cols()), [bits_a, bits_b]) {
+        plan.multiply(a, b, run)
+    } else if classical == least {
         self::classical(a, b, classical, run)
     } else if by_residues < by_digits {
         self::by_residues(a, b, bits, run)

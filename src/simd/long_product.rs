@@ -8,10 +8,16 @@ use std::sync::OnceLock;
 use super::{Level, nearest, to_float, to_integer, vectorized};
 
 /// The limbs in a coefficient.
-const COEFFICIENT_LIMBS: usize = 3;
+pub(crate) const COEFFICIENT_LIMBS: usize = 3;
 
 /// A product has at most 2 to this power of coefficients, and so each is a sum of at most half as many terms.
 const MAX_LEVELS: usize = 15;
+
+/// Two factors of this length fill the longest transform.
+pub(crate) const MAX_LIMBS: usize = COEFFICIENT_LIMBS << (MAX_LEVELS - 1);
+
+/// The most terms in a coefficient of a sum of products, whose signs may differ. It is then below `0.3·M` in magnitude.
+pub(crate) const MOST_SIGNED_TERMS: usize = 1 << 13;
 
 const LANES: usize = 8;
 
@@ -232,17 +238,17 @@ impl Plan {
         }
     }
 
-    /// Adds a coefficient to the sums for its limbs. With `y` its residue over `M/p`, it is `Σ y·M/p − α·M`. It is below
-    /// `0.6·M`, so `α` is within 0.3 of `Σ y/p − 0.3`.
+    /// Adds a coefficient to the sums for its limbs. With `y` its residue over `M/p`, it is `Σ y·M/p − α·M`. It is within
+    /// `0.3·M` of `middle·M`, so `α` is within 0.3 of `Σ y/p − middle`.
     #[inline(always)]
-    fn add_coefficient(&self, x: Residues, sums: &mut [i128; MODULUS_LIMBS]) {
+    fn add_coefficient(&self, x: Residues, middle: f64, sums: &mut [i128; MODULUS_LIMBS]) {
         let y = x.times(self.scale).plus(Residues(PRIMES.map(|p| p as f64)));
         let shares = Residues::each(
             #[inline(always)]
             |l| y.0[l] * (1.0 / PRIMES[l] as f64),
         )
         .0;
-        let alpha = to_integer(shares.iter().sum::<f64>() - 0.3) as u64;
+        let alpha = to_integer(shares.iter().sum::<f64>() - middle) as u64;
         let y = y.0.map(|y| to_integer(y) as u64);
         for (sum, limbs) in sums.iter_mut().zip(&self.cofactors) {
             *sum += y.iter().zip(limbs).map(|(&y, &limb)| u128::from(y) * u128::from(limb)).sum::<u128>() as i128;
@@ -252,16 +258,16 @@ impl Plan {
         }
     }
 
-    /// Fills `out` with the limbs of the integer that has these coefficients.
+    /// Adds the integer that has these coefficients to `out`, in two's complement.
     #[inline(always)]
-    fn assemble(&self, x: &[Residues], out: &mut [u64]) {
+    fn assemble(&self, x: &[Residues], middle: f64, out: &mut [u64]) {
         let (mut sums, mut carry) = ([0; MODULUS_LIMBS], 0i128);
         for (i, limbs) in out.chunks_mut(COEFFICIENT_LIMBS).enumerate() {
             if let Some(&x) = x.get(i) {
-                self.add_coefficient(x, &mut sums);
+                self.add_coefficient(x, middle, &mut sums);
             }
             for (limb, sum) in limbs.iter_mut().zip(sums) {
-                carry += sum;
+                carry += sum + i128::from(*limb);
                 *limb = carry as u64;
                 carry >>= 64;
             }
@@ -323,16 +329,87 @@ fn rounds_to_nearest() -> bool {
     std::hint::black_box([0.25, 0.75]).map(nearest) == [0.0, 1.0]
 }
 
+/// The transforms of one length, on one level.
+#[derive(Clone, Copy)]
+pub(crate) struct Transform {
+    level: Level,
+    plan: &'static Plan,
+}
+
+/// The reduced values of an integer's polynomial. It serves any number of products.
+pub(crate) struct Spectrum(Vec<Residues>);
+
+impl Transform {
+    /// For a number of points that is a power of 2, from 2 on. `None` if they are too many, or if this level has no fused multiply-add.
+    pub(crate) fn new(level: Level, points: usize) -> Option<Self> {
+        Self::exists(level, points).then(|| Self { level, plan: Plan::of(points.ilog2() as usize) })
+    }
+
+    pub(crate) fn exists(level: Level, points: usize) -> bool {
+        points <= 1 << MAX_LEVELS && level != Level::Portable && rounds_to_nearest()
+    }
+
+    fn points(self) -> usize {
+        2 * self.plan.roots.len()
+    }
+
+    /// For the integer of this sign and these limbs.
+    pub(crate) fn spectrum(self, is_negative: bool, limbs: &[u64]) -> Spectrum {
+        assert!(limbs.len() <= COEFFICIENT_LIMBS * self.points(), "an integer is too long for its transform");
+        self.level.run(
+            #[inline(always)]
+            || {
+                let mut values = self.plan.forward(limbs);
+                for x in &mut values {
+                    one_at_a_time();
+                    *x = if is_negative { Residues::ZERO.minus(*x) } else { *x }.reduced();
+                }
+                Spectrum(values)
+            },
+        )
+    }
+
+    /// Adds the products of these pairs to `out`, in two's complement. Together the two of a pair may have one more coefficient
+    /// than there are points, and the shorter ones of all pairs [`MOST_SIGNED_TERMS`].
+    pub(crate) fn add_products(self, pairs: &[[&Spectrum; 2]], out: &mut [u64]) {
+        self.level.run(
+            #[inline(always)]
+            || {
+                let mut sums = vec![Residues::ZERO; self.points()];
+                let (fours, rest) = pairs.as_chunks::<4>();
+                for pairs in fours {
+                    add_pointwise(pairs, &mut sums);
+                }
+                for &pair in rest {
+                    add_pointwise(&[pair], &mut sums);
+                }
+                self.plan.backward(&mut sums);
+                self.plan.assemble(&sums, 0.0, out);
+            },
+        );
+    }
+}
+
+/// The sums are reduced before and after. Between, they are at most `(0.51 + PAIRS)·p`.
+#[inline(always)]
+fn add_pointwise<const PAIRS: usize>(pairs: &[[&Spectrum; 2]; PAIRS], sums: &mut [Residues]) {
+    let values = pairs.map(|pair| pair.map(|spectrum| &spectrum.0[..sums.len()]));
+    for (point, sum) in sums.iter_mut().enumerate() {
+        one_at_a_time();
+        let mut total = *sum;
+        for [a, b] in values {
+            total = total.plus(a[point].times(b[point]));
+        }
+        *sum = total.reduced();
+    }
+}
+
 impl Level {
     /// As many limbs of the product as the factors have together. `None` if they are too long, or if this level has no fused
     /// multiply-add.
     pub(crate) fn long_product(self, a: &[u64], b: &[u64]) -> Option<Vec<u64>> {
         let count = a.len().div_ceil(COEFFICIENT_LIMBS) + b.len().div_ceil(COEFFICIENT_LIMBS);
-        let levels = (count.max(3) - 1).next_power_of_two().ilog2() as usize;
-        if levels > MAX_LEVELS || self == Self::Portable || !rounds_to_nearest() {
-            return None;
-        }
-        let plan = Plan::of(levels);
+        let plan = Transform::new(self, (count.max(3) - 1).next_power_of_two())?.plan;
         let values = |limbs| {
             self.run(
                 #[inline(always)]
@@ -349,7 +426,8 @@ impl Level {
                     *x = x.times(y.reduced());
                 }
                 plan.backward(&mut x);
-                plan.assemble(&x, &mut out);
+                // A coefficient is from 0 to `0.6·M`.
+                plan.assemble(&x, 0.3, &mut out);
             },
         );
         Some(out)

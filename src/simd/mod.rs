@@ -6,7 +6,7 @@ mod columns;
 pub(crate) mod decimal;
 mod entry;
 pub(crate) mod ifma;
-mod long_product;
+pub(crate) mod long_product;
 pub(crate) mod medium_product;
 mod packing;
 mod product;

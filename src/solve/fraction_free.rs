@@ -2,9 +2,10 @@
 
 use crate::context::{Run, parallel};
 use crate::error::Result;
-use crate::ffi::{IntMatrix, Integer};
+use crate::ffi::{Divisor, IntMatrix, Integer};
 use crate::matrix::{Norms, RationalMatrix};
 use crate::tuning::condensation_cost;
+use crate::tuning::kernels::BARRETT_PIVOT_BITS;
 
 /// An echelon form in which each entry is a minor of the input, so that every division is exact. The entries
 /// under a pivot stand for zeros, but keep the minors that they were.
@@ -152,10 +153,17 @@ fn eliminate(
         let previous = if k == 0 { &one } else { &top.view().row(k - 1)[last_col] };
         let (count, bits) = ((below.rows() * pivot_row.len()) as f64, pivot_row[0].bits() as f64);
         run.reserve(count * bits / 4.0)?;
+        // A long pivot divides many entries, so its reciprocal pays.
+        let long_divisor = (previous.bits() >= BARRETT_PIVOT_BITS).then(|| Divisor::new(previous.abs()));
+        let short_divisor = if long_divisor.is_some() { &one } else { previous };
         parallel::try_for_each(count * condensation_cost(bits, bits), below.into_rows(), |row| {
             let ((factor, rest), mut scratch) = (row[col..].split_at_mut(1), Integer::ZERO);
             rest.iter_mut().zip(&pivot_row[1..]).try_for_each(|(x, y)| {
-                x.condense([&pivot_row[0], &factor[0], y], previous, &mut scratch);
+                x.condense([&pivot_row[0], &factor[0], y], short_divisor, &mut scratch);
+                if let Some(divisor) = &long_divisor {
+                    divisor.divide_exactly(x);
+                    *x = std::mem::take(x).negated_if(previous.is_negative());
+                }
                 if bits > 62.0 { run.checkpoint() } else { Ok(()) }
             })
         })?;

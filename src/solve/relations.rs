@@ -17,7 +17,7 @@ use super::shadow::SPREAD_BITS;
 use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::{Divisor, IntMatrix, Integer, View};
-use crate::matrix::{Norms, RationalMatrix};
+use crate::matrix::{Grid, Norms, RationalMatrix};
 use crate::modular::{FloatRing, multiply_views};
 use crate::tuning::lifting::{DIGITWISE_BITS, NEARLY_THE_BOUND};
 
@@ -70,12 +70,10 @@ impl Relations {
         for (lifting, Digits { values, primes }) in
             blocks.iter().enumerate().filter(|(_, block)| !block.primes.is_empty())
         {
-            for row in self.basis.view_mut().into_rows() {
-                let (u, products) = row.split_at_mut(columns(lifting).start);
-                for (product, digits) in products.iter_mut().zip(values.chunks(dimension - sides)) {
-                    u[sides..].iter().zip(digits).for_each(|(u, digit)| product.add_mul(u, digit));
-                }
-            }
+            let digits = Grid::transposed(View::new(values, sides, dimension - sides));
+            let terms = multiply_views(self.basis.view().block(.., sides..dimension), digits.view(), run)?;
+            let sums = self.basis.view_mut().block(.., columns(lifting)).into_rows().flatten();
+            sums.zip(terms.entries()).for_each(|(sum, term)| *sum += term);
             let base = Divisor::new(product_of(primes));
             let mut products = remainders(self.basis.view().block(.., columns(lifting)), &base);
             if let Some(earlier) = &transform {

@@ -44,14 +44,20 @@ pub(crate) fn transforms_beat_fused([a, b]: [usize; 2]) -> bool {
     transforms_are_faster([a, b]) && 8.0 * points * points.log2() < 1.35 * long * short.powf(3f64.log2() - 1.0)
 }
 
+/// A product that is too long for one transform is halved if its shorter factor has such a length, and otherwise left to GMP.
+pub(crate) const HALVED_LIMBS: std::ops::Range<usize> = 8000..200_000;
+
 /// Long integers are folded modulo products of primes about this many digits at a time, which stay in the first-level cache.
 pub(crate) const FOLDED_DIGITS: usize = 2048;
 
 /// From this length, two of those products are faster than one of GMP's divisions.
 pub(crate) const BARRETT_MIN_LIMBS: usize = 64;
 
-/// Each turn of such a division passes over the whole dividend, so one this many times as long as the divisor is left to GMP. An estimate.
-pub(crate) const BARRETT_MOST_TURNS: u64 = 16;
+/// From this length the reciprocal for such a division comes by Newton's iteration.
+pub(crate) const NEWTON_MIN_LIMBS: u64 = 128;
+
+/// From this length of the last pivot, fraction-free elimination divides so.
+pub(crate) const BARRETT_PIVOT_BITS: u64 = 8192;
 
 /// Entries of up to this many limbs are copied when a matrix that has been read is transposed, and longer ones only change places.
 pub(crate) const COPIED_LIMBS: usize = 32;
@@ -77,3 +83,20 @@ pub(crate) const NORMS_BAND_ROWS: usize = 128;
 
 /// Writing one float of a fresh matrix, with the zeroing of its page.
 pub(crate) const FILLED_ENTRY: f64 = 1.0;
+
+/// In a product of matrices by spectra, on Zen 5: a transform of this many points, from limbs and back to them, and one point of one
+/// product between.
+pub(crate) fn forward_cost(points: usize) -> f64 {
+    100.0 + points as f64 * (5.0 + 0.75 * f64::from(points.ilog2()))
+}
+pub(crate) fn backward_cost(points: usize) -> f64 {
+    forward_cost(points) + 22.0 * points as f64
+}
+pub(crate) const POINTWISE_TERM: f64 = 2.5;
+
+/// It is not tried unless some entry has this many limbs. With AVX-512's integer multiply-add, its rivals beat their estimates by this factor.
+pub(crate) const SPECTRA_MIN_LIMBS: usize = 40;
+pub(crate) const FUSED_RIVALS: f64 = 1.6;
+
+/// A product of matrices keeps about this many points of one factor's transforms at a time, in 64 bytes each.
+pub(crate) const KEPT_POINTS: usize = 1 << 19;
