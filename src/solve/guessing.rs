@@ -125,7 +125,7 @@ impl<'a> Guessing<'a> {
     pub(super) fn block_cost(&self, digits: usize) -> f64 {
         let bits = self.bits + digits as f64 * self.base.value.log2();
         let cost = |lattice: &Lattice<'_>| {
-            let whole = lattice_cost(lattice.shape.sides, lattice.shape.probes, self.bounds.numerator as f64);
+            let whole = lattice_cost(lattice.shape.sides, lattice.shape.probes, self.bounds.numerator as f64, true);
             whole * BLOCK_SHARE * bits / lattice.end(self.bounds)
         };
         self.lattice.as_ref().filter(|lattice| lattice.due <= bits && bits < lattice.end(self.bounds)).map_or(0.0, cost)

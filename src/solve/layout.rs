@@ -30,6 +30,14 @@ pub(super) struct Shape {
     pub(super) probes: usize,
 }
 
+/// What a layout may reckon with.
+#[derive(Clone, Copy)]
+pub(super) struct Means {
+    pub(super) short_primes: bool,
+    /// Products of long matrices by spectra, which make a larger lattice pay. The layout of a resumed job must be the one that it had.
+    pub(super) spectra: bool,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Layout {
     n: usize,
@@ -45,6 +53,7 @@ pub(super) struct Layout {
     long_entries: usize,
     /// The number of ranks that each lift with such bases.
     pub(super) ranks: usize,
+    by_spectra: bool,
 }
 
 /// The time to set up two bases, with this many primes in the second.
@@ -53,13 +62,13 @@ fn bases_cost(second: f64) -> f64 {
 }
 
 impl Layout {
-    /// The cheapest layout for a typical use, with long primes only unless `may_be_short`.
-    pub(super) fn best(n: usize, norms: &Norms, storage: Storage, may_be_short: bool) -> Self {
-        Self::best_on(1, n, norms, storage, may_be_short)
+    /// The cheapest layout for a typical use.
+    pub(super) fn best(n: usize, norms: &Norms, storage: Storage, means: Means) -> Self {
+        Self::best_on(1, n, norms, storage, means)
     }
 
     /// The same when this many ranks lift.
-    fn best_on(ranks: usize, n: usize, norms: &Norms, storage: Storage, may_be_short: bool) -> Self {
+    fn best_on(ranks: usize, n: usize, norms: &Norms, storage: Storage, means: Means) -> Self {
         let entry_bits = norms.row_sum_bits as f64 - (n as f64).log2();
         let long = Self {
             n,
@@ -68,6 +77,7 @@ impl Layout {
             first: 1,
             second: 0,
             ranks,
+            by_spectra: means.spectra && Level::best() != Level::Portable,
             entry_bytes: if entry_bits <= 8.0 {
                 1.0
             } else if entry_bits <= 16.0 {
@@ -79,7 +89,7 @@ impl Layout {
         };
         let sized = |layout: Self| if let Storage::Residues = storage { layout.with_bases(norms) } else { layout };
         let (long, short) = (sized(long), sized(Self { is_short: true, ..long }));
-        let can_be_short = may_be_short && short.has_its_primes();
+        let can_be_short = means.short_primes && short.has_its_primes();
         if can_be_short && short.typical_cost() < long.typical_cost() { short } else { long }
     }
 
@@ -96,7 +106,8 @@ impl Layout {
     /// The layout of a lifting whose first basis has been chosen.
     pub(super) fn with_basis(n: usize, norms: &Norms, storage: Storage, basis: &[FloatRing]) -> Self {
         let is_short = basis.iter().copied().all(Primes::is_short);
-        let layout = Self { is_short, first: basis.len(), ..Self::best(n, norms, storage, false) };
+        let means = Means { short_primes: false, spectra: false };
+        let layout = Self { is_short, first: basis.len(), ..Self::best(n, norms, storage, means) };
         if layout.second == 0 { layout } else { Self { second: layout.second_size(norms), ..layout } }
     }
 
@@ -104,7 +115,8 @@ impl Layout {
     pub(super) fn on_ranks(&self, norms: &Norms, storage: Storage, run: &Run<'_>) -> Option<Self> {
         let counts =
             std::iter::successors(Some(run.ranks()), |ranks| Some(ranks.div_ceil(2))).take_while(|&ranks| ranks > 1);
-        let layouts = counts.map(|ranks| Self::best_on(ranks, self.n, norms, storage, self.is_short));
+        let means = Means { short_primes: self.is_short, spectra: self.by_spectra };
+        let layouts = counts.map(|ranks| Self::best_on(ranks, self.n, norms, storage, means));
         let best = layouts.min_by(|a, b| a.typical_cost().total_cmp(&b.typical_cost()))?;
         let posting = POSTED_WORD * (self.n * self.n) as f64 * (1.0 + norms.mean_bits / 64.0);
         run.is_worth_moving(self.typical_cost() - best.typical_cost() - posting).then_some(best)
@@ -232,7 +244,7 @@ impl Layout {
             None => (2.0 * bits * self.bit_cost(1), PLAIN_RECONSTRUCTION_PRODUCTS * big_product(bits, bits)),
             Some(Shape { sides, probes }) => {
                 let precision = bits / sides as f64 + bits / probes as f64;
-                (precision * self.bit_cost(sides), lattice_cost(sides, probes, bits))
+                (precision * self.bit_cost(sides), lattice_cost(sides, probes, bits, self.by_spectra))
             }
         };
         // Rank 0 reconstructs alone, but until the last digit the others lift meanwhile.

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::block_inverse::BlockInverse;
-use super::layout::{Layout, Storage};
+use super::layout::{Layout, Means, Storage};
 use super::lifting::{self, Dividend, Facts, Guess, Lifting, Purpose};
 use super::numeric::{Inverse, Numeric};
 use super::padic::{Helpers, Joint, PAdic, Split, WORD_BITS};
@@ -93,8 +93,11 @@ impl Solver {
         }
         let split = Split::of(a, norms);
         let storage = split.as_ref().map_or(Storage::Residues, Split::storage);
-        let may_be_short = search.inverses.iter().all(|inverse| Primes::is_short(inverse.ring()));
-        let mut layout = Layout::best(n, norms, storage, may_be_short);
+        let means = Means {
+            short_primes: search.inverses.iter().all(|inverse| Primes::is_short(inverse.ring())),
+            spectra: run.store().is_none_or(|store| store.plan.reckons_with_spectra),
+        };
+        let mut layout = Layout::best(n, norms, storage, means);
         search.inverses.truncate(layout.first);
         let is_known = search.inverses.len() == layout.first;
         let step = run.step(if is_known { "solver from a known inverse" } else { "modular inverse" });
@@ -110,7 +113,7 @@ impl Solver {
                 }
             }
             if search.inverses.is_empty() {
-                layout = Layout::best(n, norms, storage, false);
+                layout = Layout::best(n, norms, storage, Means { short_primes: false, ..means });
             }
         }
         layout = layout.on_ranks(norms, storage, run).unwrap_or(layout);
@@ -146,9 +149,10 @@ impl Solver {
         self.prime
     }
 
-    /// The layout that a matrix of these norms probably gets.
+    /// The layout that a matrix of these norms probably gets. It chooses between methods, as it must for any checkpoint, so it does
+    /// not reckon with spectra.
     fn likely_layout(n: usize, norms: &Norms) -> Layout {
-        Layout::best(n, norms, Self::likely_storage(n, norms), true)
+        Layout::best(n, norms, Self::likely_storage(n, norms), Means { short_primes: true, spectra: false })
     }
 
     fn likely_storage(n: usize, norms: &Norms) -> Storage {

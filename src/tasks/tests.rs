@@ -86,10 +86,13 @@ fn portions_cover_a_long_list_and_shrink_and_a_short_list_has_none() {
 }
 
 #[test]
-fn a_plan_that_says_nothing_of_wide_primes_allows_none() {
-    let allows = |bytes: Vec<u8>| decoded::<store::Plan>(&bytes).map(|plan| (plan.ranks, plan.allows_wide_primes));
-    assert_eq!(allows(encoded(&(3usize, [7u8; 32]))), Some((3, false)));
-    assert_eq!(allows(encoded(&(3usize, [7u8; 32], true))), Some((3, true)));
+fn a_plan_that_ends_early_has_none_of_the_later_choices() {
+    let choices = |bytes: Vec<u8>| {
+        decoded::<store::Plan>(&bytes).map(|plan| (plan.ranks, plan.allows_wide_primes, plan.reckons_with_spectra))
+    };
+    assert_eq!(choices(encoded(&(3usize, [7u8; 32]))), Some((3, false, false)));
+    assert_eq!(choices(encoded(&(3usize, [7u8; 32], true))), Some((3, true, false)));
+    assert_eq!(choices(encoded(&(3usize, [7u8; 32], false, true))), Some((3, false, true)));
 }
 
 /// Everything is kept, and at once.

@@ -72,11 +72,15 @@ pub(crate) fn stream_cost(bytes: f64, terms: f64) -> f64 {
 }
 
 /// Simultaneous reconstruction of a denominator of this length: the reduction and the short transforms for each bit of the
-/// lattice's determinant, then the long transforms and the relations' system.
-pub(crate) fn lattice_cost(sides: usize, probes: usize, bits: f64) -> f64 {
+/// lattice's determinant, then the long transforms and the relations' system. `by_spectra`, a long entry costs a few products
+/// in place of one for each row; that was fitted on Zen 5.
+pub(crate) fn lattice_cost(sides: usize, probes: usize, bits: f64, by_spectra: bool) -> f64 {
     let (dimension, length) = ((sides + probes) as f64, bits / probes as f64);
     let reducing = dimension * length * (40.0 + dimension * dimension * (1.5 + 0.35 * dimension / sides as f64));
-    30e3 + reducing + 5.0 * dimension.powi(3) * big_product(length, length) + 30.0 * big_product(bits, bits)
+    let products = if by_spectra && length > 60e3 { 3.0 } else { dimension };
+    30e3 + reducing
+        + 5.0 * (dimension * dimension * products) * big_product(length, length)
+        + 30.0 * big_product(bits, bits)
 }
 
 /// A block of up to this many bits is taken in on digits in floats, and a longer one is halved. An estimate.

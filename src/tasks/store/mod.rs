@@ -36,11 +36,13 @@ pub(crate) struct Plan {
     pub(crate) random_key: [u8; 32],
     /// Whether the job may take primes of 50 bits. A plan that ends before this was made without them.
     pub(crate) allows_wide_primes: bool,
+    /// Whether a lifting's layout reckons with a lattice whose long products share their transforms. Likewise.
+    pub(crate) reckons_with_spectra: bool,
 }
 
 impl Encode for Plan {
     fn encode(&self, out: &mut Encoder<'_>) {
-        out.put(&(self.ranks, self.random_key, self.allows_wide_primes));
+        out.put(&(self.ranks, self.random_key, self.allows_wide_primes, self.reckons_with_spectra));
     }
 }
 
@@ -50,6 +52,7 @@ impl Decode for Plan {
             ranks: input.take()?,
             random_key: input.take()?,
             allows_wide_primes: input.take().unwrap_or(false),
+            reckons_with_spectra: input.take().unwrap_or(false),
         })
     }
 }
@@ -96,7 +99,12 @@ impl Store {
         Self {
             folder: folder.to_owned(),
             job,
-            plan: Plan { ranks, random_key: entropy::fresh_key(), allows_wide_primes: Level::best().ifma().is_some() },
+            plan: Plan {
+                ranks,
+                random_key: entropy::fresh_key(),
+                allows_wide_primes: Level::best().ifma().is_some(),
+                reckons_with_spectra: true,
+            },
             chosen_interval,
             options: options.clone(),
             index: HashMap::new(),
