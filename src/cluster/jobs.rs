@@ -10,9 +10,11 @@ use crate::{certify, det, hermite, io, modular, polynomial, rank, rational, solv
 
 const JOBS: &[Kind] = &[
     Kind::of::<certify::Determinants<'_>>(),
+    Kind::of::<det::ContentMultiples>(),
     Kind::of::<det::SparseDeterminants<'_>>(),
     Kind::of::<det::ScheduledDeterminants<'_>>(),
     Kind::of::<hermite::Completion<'_>>(),
+    Kind::of::<io::Conversion>(),
     Kind::of::<io::Spelling<'_>>(),
     Kind::of::<modular::WideCharpolys<'_>>(),
     Kind::of::<modular::WideMinors<'_>>(),

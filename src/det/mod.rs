@@ -8,6 +8,7 @@ mod sparse;
 mod tests;
 mod unimodular;
 
+pub(crate) use scaling::ContentMultiples;
 pub(crate) use sparse::{ScheduledDeterminants, SparseDeterminants};
 pub use unimodular::HighOrderResidue;
 
@@ -88,6 +89,6 @@ fn of_full_block(a: &IntMatrix, run: &Run<'_>) -> Result<Integer> {
     if run.options.det_method != DetMethod::Auto {
         return dense::det(a, run);
     }
-    let (factor, rest) = scaling::strip(a);
+    let (factor, rest) = scaling::strip(a, run)?;
     Ok(rest.map_or(Ok(Integer::ONE), |rest| dense::det(&rest, run))? * factor)
 }

@@ -24,6 +24,7 @@ mod write;
 
 pub use format::{Format, Graph};
 pub use fractions::FractionMatrix;
+pub(crate) use read::Conversion;
 pub use read::{Parsed, Reader};
 pub(crate) use write::Spelling;
 pub use write::Writer;

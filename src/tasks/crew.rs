@@ -87,6 +87,11 @@ impl Posted {
         Ok(Pending { crew: Arc::clone(&self.crew), arriving, awaited, lengths, results })
     }
 
+    /// The same for one rank's share.
+    pub(crate) fn start_on<T: Encode, D>(&self, rank: usize, tasks: Vec<T>) -> Result<Pending<D>> {
+        self.start(&Vec::from_iter(std::iter::repeat_with(Vec::new).take(rank).chain([tasks])))
+    }
+
     /// The results of a share for each of the first ranks. `own_share` does the first.
     pub(crate) fn deal<T: Encode, D: Decode>(
         &self,
@@ -127,7 +132,7 @@ impl<D: Decode> Pending<D> {
         Ok(Some(std::mem::take(&mut self.results)))
     }
 
-    pub(super) fn wait(&mut self) -> Result<()> {
+    pub(crate) fn wait(&mut self) -> Result<()> {
         let waiting = Arc::new(());
         self.crew.order(Order::Hurry(Arc::downgrade(&waiting)))?;
         while self.awaited > 0 {

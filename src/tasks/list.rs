@@ -41,7 +41,7 @@ pub(crate) fn map<J: Job>(job: &J, tasks: &[J::Task], work: f64, run: &Run<'_>) 
     }
     // The first task tells the lists of one job apart, so that each reads only its own records.
     let kept = run.store().map(|store| (store, digest(&(J::NAME, job, &tasks[0]))));
-    let mut list = List { tasks, results: tasks.iter().map(|_| None).collect() };
+    let mut list = List::new(tasks);
     if let Some((store, key)) = &kept {
         list.take_up(store, key);
     }
@@ -73,7 +73,16 @@ pub(crate) fn map<J: Job>(job: &J, tasks: &[J::Task], work: f64, run: &Run<'_>) 
         }
         rest = later;
     }
-    list.results.into_iter().collect::<Option<_>>().ok_or_else(|| Error::internal("a task has no result"))
+    list.into_results()
+}
+
+/// The same in equal shares, for tasks that draw nothing at random and are not worth keeping. Unlike [`map`] it uses up no random
+/// stream, so it changes nothing that a checkpoint has of later work.
+pub(crate) fn share<J: Job>(job: &J, tasks: &[J::Task], work: f64, run: &Run<'_>) -> Result<Vec<J::Done>> {
+    let Some(crew) = run.crew().filter(|_| run.is_worth_moving(work)) else { return job.run(tasks, run) };
+    let (mut list, all) = (List::new(tasks), Vec::from_iter(0..tasks.len()));
+    list.deal(&all, Some(&crew.post(job, run)?), |share| job.run(share, run))?;
+    list.into_results()
 }
 
 struct List<'a, T, D> {
@@ -81,7 +90,15 @@ struct List<'a, T, D> {
     results: Vec<Option<D>>,
 }
 
-impl<T: Encode + Clone, D: Decode> List<'_, T, D> {
+impl<'a, T: Encode + Clone, D: Decode> List<'a, T, D> {
+    fn new(tasks: &'a [T]) -> Self {
+        Self { tasks, results: tasks.iter().map(|_| None).collect() }
+    }
+
+    fn into_results(self) -> Result<Vec<D>> {
+        self.results.into_iter().collect::<Option<_>>().ok_or_else(|| Error::internal("a task has no result"))
+    }
+
     fn take_up(&mut self, store: &Store, key: &Digest) {
         let rounds = store.records(key).filter_map(|record| decoded::<Vec<(Vec<u8>, Option<D>)>>(&record));
         let mut found: HashMap<Vec<u8>, Option<D>> = rounds.flatten().collect();

@@ -16,7 +16,7 @@ pub(crate) use crew::{Answer, Crew, Order, Pending, Posted};
 pub(crate) use encoding::{
     Decode, Decoder, Digest, Encode, Encoder, SharedMatrix, decoded, digest, encoded, encoded_in_pieces, fields,
 };
-pub(crate) use list::{Job, map};
+pub(crate) use list::{Job, map, share};
 pub(crate) use ordered::in_order;
 pub(crate) use resumable::{Keeper, if_long, is_long, resumable, stepwise};
 pub(crate) use store::{Address, Store};

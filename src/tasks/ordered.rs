@@ -33,7 +33,7 @@ pub(crate) fn in_order<J: Job>(
 
 /// The same for a job that is posted, and whose batches `own` does here. The other ranks are kept at work, and this one does a
 /// batch only when it has nothing to take.
-pub(super) fn to_free_ranks<T: Encode + Clone, D: Decode>(
+pub(super) fn to_free_ranks<T: Encode, D: Decode>(
     posted: Option<&Posted>,
     mut batches: impl Iterator<Item = Vec<T>>,
     mut own: impl FnMut(&[T]) -> Result<Vec<D>>,
@@ -62,9 +62,7 @@ pub(super) fn to_free_ranks<T: Encode + Clone, D: Decode>(
             else {
                 break;
             };
-            let mut shares = vec![Vec::new(); rank];
-            shares.push(tasks);
-            queue.push_back(Batch::Sent { rank, pending: posted.start(&shares)? });
+            queue.push_back(Batch::Sent { rank, pending: posted.start_on(rank, tasks)? });
         }
         if let Some(Batch::Done(results)) = queue.pop_front_if(|batch| batch.rank().is_none()) {
             take(results)?;

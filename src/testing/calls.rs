@@ -81,6 +81,10 @@ pub(crate) const CALLS: &[(&str, Call)] = &[
         Writer::new(Format::Latex).options(&options).write_rational(&inverse, &mut written)?;
         Ok(String::from_utf8(written).unwrap())
     }),
+    ("reading long integers", |options| {
+        let rows = random_matrix(6, 5, 14_000, &mut rng(15)).to_string();
+        Ok(Reader::new().options(&options).read_dense(rows.as_bytes())?.value().to_string())
+    }),
     ("sparse solve", |options| text(family("trefethen", &[300]).solve_rows_with(&sides(300, 1), &[0, 7], &options))),
     ("sparse p-adic solve", |options| {
         text(family("band", &[120, 2, 8]).solve_with(&sides(120, 1), &options.solve_method(SolveMethod::PAdic)))

@@ -47,6 +47,12 @@ pub(crate) const LEAST_SPELLED_BITS: u64 = 1500;
 /// The numerators that a rank spells at a time. Tests take few, so as to have several slabs.
 pub(crate) const SPELLED_BITS: f64 = if cfg!(test) { 3e5 } else { 2e7 };
 
+/// In reading, integers of at least this many digits are sent to be converted, in batches of this many digits. A batch lasts about
+/// two of the longest pauses, so a rank has more in hand than of other work. Tests take short ones, so as to have several.
+pub(crate) const LEAST_SENT_NUMERAL: usize = 4000;
+pub(crate) const SENT_DIGITS: usize = if cfg!(test) { 1 << 14 } else { 1 << 22 };
+pub(crate) const NUMERAL_BATCHES_IN_HAND: usize = 3;
+
 /// The batches that a rank has at once, so that it goes on to the next while rank 0 is busy.
 pub(crate) const BATCHES_IN_HAND: usize = 2;
 

@@ -1,23 +1,19 @@
 //! Collecting entries. Memory follows what has been read: a header that claims a huge matrix gets none.
 
 use std::mem::take;
-use std::ops::Range;
 
 use super::digits::{BLOCK_INTEGERS, block_of_integers, short_integer, spelled_by};
 use super::number::Decimal;
+use super::numerals::{Numerals, signed};
 use super::plain::Plain;
 use super::scanner::Pile;
 use super::transposition::from_columns;
-use crate::context::{Run, parallel};
+use crate::context::Run;
 use crate::error::{Error, Result};
 use crate::ffi::prefer_huge_pages;
 use crate::io::{FractionMatrix, Matrix};
 use crate::simd::vectorized;
-use crate::tuning::DIGIT_COST;
 use crate::{IntMatrix, Integer};
-
-/// Long entries wait until they have this many digits between them, and are then converted in parallel.
-const BATCH_DIGITS: usize = 1 << 19;
 
 /// What GMP and the allocator add to each long number.
 const LIMB_OVERHEAD: f64 = 48.0;
@@ -34,9 +30,7 @@ pub(super) struct Entries<'a> {
     values: Vec<Integer>,
     /// The index and the denominator of each entry that is no integer, in order.
     denominators: Vec<(usize, Integer)>,
-    /// The index, the sign and the part of `digits` of each entry that waits.
-    waiting: Vec<(usize, bool, Range<usize>)>,
-    digits: Vec<u8>,
+    waiting: Numerals,
     /// What an entry will cost its reader, apart from any limbs.
     bytes_each: f64,
     /// What the limbs and the denominators take.
@@ -46,8 +40,8 @@ pub(super) struct Entries<'a> {
 
 impl<'a> Entries<'a> {
     pub(super) fn new(bytes_each: usize, run: &'a Run<'a>) -> Self {
-        let (values, denominators, waiting, digits) = Default::default();
-        Self { values, denominators, waiting, digits, bytes_each: bytes_each as f64, extra_bytes: 0.0, run }
+        let (values, denominators, waiting) = Default::default();
+        Self { values, denominators, waiting, bytes_each: bytes_each as f64, extra_bytes: 0.0, run }
     }
 
     #[inline]
@@ -86,11 +80,13 @@ impl<'a> Entries<'a> {
         if let Some((value, _)) = short_integer(&number.digits) {
             return self.push_short(if number.negative { -value } else { value });
         }
-        let start = self.digits.len();
-        self.digits.extend_from_slice(&number.digits);
-        self.waiting.push((self.values.len(), number.negative, start..self.digits.len()));
+        self.waiting.push(self.values.len(), number.negative, &number.digits);
         self.push_short(0)?;
-        if self.digits.len() >= BATCH_DIGITS { self.convert() } else { Ok(()) }
+        if self.waiting.is_full(self.run) {
+            self.reserve_for_waiting()?;
+            self.waiting.pass_on(&mut self.values, self.run)?;
+        }
+        Ok(())
     }
 
     /// Takes a fraction in lowest terms.
@@ -171,8 +167,7 @@ impl<'a> Entries<'a> {
 
     /// The entry at `index`, if it is an integer of at most 18 digits.
     pub(super) fn short(&self, index: usize) -> Option<i64> {
-        let waits = self.waiting.binary_search_by_key(&index, |entry| entry.0).is_ok();
-        self.values.get(index).filter(|_| !waits && self.denominator(index).is_none())?.small()
+        self.values.get(index).filter(|_| !self.waiting.has(index) && self.denominator(index).is_none())?.small()
     }
 
     /// Makes room at once for as many entries as a header claims, if they are few enough that a false claim does no
@@ -210,22 +205,18 @@ impl<'a> Entries<'a> {
         self.run.reserve(self.bytes_each * self.values.capacity() as f64 + self.extra_bytes)
     }
 
+    /// Counts the memory for the long entries that are about to be converted.
+    fn reserve_for_waiting(&mut self) -> Result<()> {
+        self.extra_bytes += self.waiting.lengths().map(long_bytes).sum::<f64>();
+        self.check_memory()
+    }
+
     fn convert(&mut self) -> Result<()> {
         if self.waiting.is_empty() {
             return Ok(());
         }
-        self.extra_bytes += self.waiting.iter().map(|(.., part)| long_bytes(part.len())).sum::<f64>();
-        self.check_memory()?;
-        let (digits, waiting) = (&self.digits, &self.waiting);
-        let converted = Run::execute(self.run.options, digits.len() / 19, |_| {
-            let convert = |(_, negative, part): &(usize, bool, Range<usize>)| signed(*negative, &digits[part.clone()]);
-            Ok(parallel::map(DIGIT_COST * digits.len() as f64, waiting, convert))
-        })?;
-        for ((index, ..), value) in self.waiting.drain(..).zip(converted.into_value()) {
-            self.values[index] = value;
-        }
-        self.digits.clear();
-        Ok(())
+        self.reserve_for_waiting()?;
+        self.waiting.finish(&mut self.values, self.run)
     }
 
     pub(super) fn finish(mut self) -> Result<Values> {
@@ -274,11 +265,6 @@ impl Pile for Entries<'_> {
         self.extra_bytes += part.extra_bytes;
         self.check_memory()
     }
-}
-
-#[inline]
-fn signed(negative: bool, digits: &[u8]) -> Integer {
-    Integer::from_checked_digits(digits).negated_if(negative)
 }
 
 /// What a long number of this many digits takes.

@@ -13,6 +13,7 @@ mod limits;
 mod line;
 mod marks;
 mod number;
+mod numerals;
 mod opening;
 mod operations;
 mod patterns;
@@ -30,6 +31,7 @@ mod triples;
 use std::io::Read;
 
 use self::choice::{facets, matrix};
+pub(crate) use self::numerals::Conversion;
 use self::scanner::Scanner;
 use super::{Format, FractionMatrix, Graph, Matrix};
 use crate::context::Run;

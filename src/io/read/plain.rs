@@ -4,7 +4,7 @@
 use super::digits::{digit_run, short_float, short_integer};
 use crate::error::Result;
 
-/// Longer entries are left to the general path, which shares their conversion out in batches.
+/// Longer entries are left to the general path, which shares their conversion out to threads and ranks.
 const MOST_DIGITS: usize = 4000;
 
 /// An integer, before any long conversion.
