@@ -66,7 +66,7 @@ pub(crate) fn multiply_views(a: View<'_, Integer>, b: View<'_, Integer>, run: &R
         + 2.0 * conversion(m * n, bits);
 
     let least = classical.min(by_digits).min(by_residues);
-    if let Some(plan) = spectra::Plan::against(least, (a.rows(), a.cols(), b.cols()), [bits_a, bits_b]) {
+    if let Some(plan) = spectra::Plan::against(least, (a.rows(), a.cols(), b.cols()), [bits_a, bits_b], run) {
         plan.multiply(a, b, run)
     } else if classical == least {
         self::classical(a, b, classical, run)

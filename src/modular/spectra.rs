@@ -76,16 +76,19 @@ pub(super) struct Plan {
     /// Whether it is the right factor.
     is_transposed: bool,
     work: f64,
+    /// The memory for the spectra of a band, and of a line of pieces on each thread.
+    bytes: f64,
 }
 
 impl Plan {
-    /// The best plan, if it beats a method with this estimate. The product is of an `m × k` and a `k × n` matrix, which are not zero,
+    /// The best plan that has room, if it beats a method with this estimate. The product is of an `m × k` and a `k × n` matrix, which are not zero,
     /// and whose longest entries have these bits.
-    pub(super) fn against(rival: f64, shape: (usize, usize, usize), bits: [u64; 2]) -> Option<Self> {
+    pub(super) fn against(rival: f64, shape: (usize, usize, usize), bits: [u64; 2], run: &Run<'_>) -> Option<Self> {
         let (level, limbs) = (Level::best(), bits.map(|bits| bits.div_ceil(64) as usize));
         let margin = if level.ifma().is_some() { FUSED_RIVALS } else { 1.0 };
         let choices = (limbs[0].max(limbs[1]) >= SPECTRA_MIN_LIMBS).then(|| Self::choices(level, shape, limbs))?;
-        choices.min_by(|a, b| a.work.total_cmp(&b.work)).filter(|plan| margin * plan.work < rival)
+        let gains = |plan: &Self| margin * plan.work < rival && run.reserve(plan.bytes).is_ok();
+        choices.filter(gains).min_by(|a, b| a.work.total_cmp(&b.work))
     }
 
     fn choices(
@@ -103,7 +106,8 @@ impl Plan {
             let [rows, bands, depth, pieces, sums] = [m, m.div_ceil(band), k, pieces, sums].map(|count| count as f64);
             let work = depth * (rows + pieces * bands) * forward_cost(points)
                 + pieces * (sums * backward_cost(points) + POINTWISE_TERM * rows * depth * points as f64);
-            Self { level, points, limbs: short, band, is_transposed, work }
+            let bytes = 64.0 * depth * (points * (band + parallel::width(work).min(n))) as f64;
+            Self { level, points, limbs: short, band, is_transposed, work, bytes }
         })
     }
 
@@ -111,7 +115,6 @@ impl Plan {
         let rows = Vec::from_iter(a.iter_rows().map(Vec::from_iter));
         let columns = Vec::from_iter((0..b.cols()).map(|j| Vec::from_iter(b.iter_rows().map(|row| &row[j]))));
         let (whole, cut) = if self.is_transposed { (columns, rows) } else { (rows, columns) };
-        run.reserve(64.0 * (self.points * a.cols() * (self.band + parallel::width(self.work))) as f64)?;
         let mut c = IntMatrix::zeroed(a.rows(), b.cols());
         for band in spans(whole.len(), self.band) {
             let (spectra, work) =
@@ -139,6 +142,7 @@ impl Plan {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Options;
     use crate::ffi::flint;
     use crate::testing::{random_matrix, rng, with_run};
 
@@ -179,8 +183,13 @@ mod tests {
     }
 
     #[test]
-    fn short_entries_and_overlong_ones_have_no_plan() {
-        let has_plan = |bits| Plan::against(f64::INFINITY, (8, 8, 8), [bits; 2]).is_some();
+    fn there_is_no_plan_for_short_entries_or_overlong_ones_or_without_room() {
+        let within = |limit: u64, bits| {
+            let options = Options::new().memory_limit(limit);
+            Plan::against(f64::INFINITY, (8, 8, 8), [bits; 2], &Run::new(&options)).is_some()
+        };
+        assert!(!within(1 << 20, 30_000));
+        let has_plan = |bits| within(1 << 30, bits);
         assert_eq!([1000, 30_000, 2_000_000].map(has_plan), [false, Level::best() != Level::Portable, false]);
     }
 }

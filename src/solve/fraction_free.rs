@@ -154,7 +154,8 @@ fn eliminate(
         let (count, bits) = ((below.rows() * pivot_row.len()) as f64, pivot_row[0].bits() as f64);
         run.reserve(count * bits / 4.0)?;
         // A long pivot divides many entries, so its reciprocal pays.
-        let long_divisor = (previous.bits() >= BARRETT_PIVOT_BITS).then(|| Divisor::new(previous.abs()));
+        let long_divisor =
+            (below.rows() > 0 && previous.bits() >= BARRETT_PIVOT_BITS).then(|| Divisor::new(previous.abs()));
         let short_divisor = if long_divisor.is_some() { &one } else { previous };
         parallel::try_for_each(count * condensation_cost(bits, bits), below.into_rows(), |row| {
             let ((factor, rest), mut scratch) = (row[col..].split_at_mut(1), Integer::ZERO);

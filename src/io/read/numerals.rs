@@ -97,7 +97,7 @@ impl Numerals {
         self.batch.parts.iter().map(|(_, start, end)| end - start)
     }
 
-    /// A short integer is converted as soon as sent.
+    /// Sending a short integer would take as long as converting it.
     fn is_for_ranks(&self, run: &Run<'_>) -> bool {
         run.crew().is_some() && self.batch.digits.len() >= LEAST_SENT_NUMERAL * self.places.len()
     }
