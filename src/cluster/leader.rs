@@ -90,6 +90,11 @@ impl Leader<'_> {
                     pieces.into_iter().chain([Vec::new()]).for_each(|mut piece| broadcast_piece(self.link, &mut piece));
                 }
                 Some(Order::Deal { job, shares, results }) => self.deal(job, shares, results),
+                Some(Order::Tell { job, mut tasks }) => {
+                    let round = self.open_round(channel().0, self.link.size() - 1);
+                    self.tell_all(Head::Tell { job, round }, &[]);
+                    broadcast_piece(self.link, &mut tasks);
+                }
                 Some(Order::Hurry(waiting)) => self.hurry = Some((waiting, Instant::now())),
                 Some(Order::Forget { job }) => self.tell_all(Head::Forget { job }, &[]),
                 Some(Order::End) => return Ok(()),
@@ -102,10 +107,15 @@ impl Leader<'_> {
         if shares.is_empty() {
             return;
         }
-        let head = Head::Deal { job, round: self.dealt };
-        self.rounds.insert(self.dealt, Round { results, awaited: shares.len() });
-        self.dealt += 1;
+        let head = Head::Deal { job, round: self.open_round(results, shares.len()) };
         self.link.send(shares.into_iter().map(|(rank, tasks)| (rank, Message::new(head, tasks))).collect());
+    }
+
+    /// Expects the results of this many ranks, and returns the number of their round.
+    fn open_round(&mut self, results: Sender<Answer>, awaited: usize) -> u64 {
+        self.rounds.insert(self.dealt, Round { results, awaited });
+        self.dealt += 1;
+        self.dealt - 1
     }
 
     fn deliver(&mut self, rank: usize, message: Message) -> Result<()> {
@@ -113,7 +123,7 @@ impl Leader<'_> {
             return Err(decoded_error(&message.body, rank));
         };
         let round = self.rounds.get_mut(&number).ok_or_else(|| Error::internal("results came unasked"))?;
-        // Nobody listens if this rank's own share has failed.
+        // Nobody listens if the results are not wanted, or this rank's own share has failed.
         let _ = round.results.send(Answer { rank, piece: message.body, is_last });
         round.awaited -= usize::from(is_last);
         if round.awaited == 0 {

@@ -52,6 +52,11 @@ pub(super) enum Head {
         job: u64,
         round: u64,
     },
+    /// The same, but a broadcast of the tasks follows.
+    Tell {
+        job: u64,
+        round: u64,
+    },
     Forget {
         job: u64,
     },
@@ -81,6 +86,7 @@ impl Message {
             Head::Results { round, is_last } => (4, round, is_last.into()),
             Head::Failure => (5, 0, 0),
             Head::Farewell => (6, 0, 0),
+            Head::Tell { job, round } => (7, job, round),
         };
         Self { head: encoded(&numbers), body }
     }
@@ -94,6 +100,7 @@ impl Message {
             Some((3, ..)) => Head::End,
             Some((4, round, last)) => Head::Results { round, is_last: last == 1 },
             Some((6, ..)) => Head::Farewell,
+            Some((7, job, round)) => Head::Tell { job, round },
             _ => Head::Failure,
         }
     }

@@ -58,10 +58,15 @@ fn relay(
     let mut has_told_of_cancelling = false;
     loop {
         while let Some((_, message)) = link.receive() {
-            open_rounds += usize::from(matches!(message.head(), Head::Deal { .. }));
+            open_rounds += usize::from(matches!(message.head(), Head::Deal { .. } | Head::Tell { .. }));
             let request = match message.head() {
                 Head::End => return message.body,
                 Head::Post { job } => receive_job(link, own_options).map(|posting| Request::Keep { job, posting }),
+                Head::Tell { job, round } => {
+                    let mut tasks = Vec::new();
+                    broadcast_piece(link, &mut tasks);
+                    Ok(Request::Heed(Message::new(Head::Deal { job, round }, tasks)))
+                }
                 _ => Ok(Request::Heed(message)),
             };
             match request {

@@ -4,14 +4,14 @@ use crate::context::Run;
 use crate::matrix::Norms;
 use crate::modular::{FloatRing, Primes};
 use crate::simd::Level;
-use crate::tuning::big_product;
 use crate::tuning::lifting::{
     BASIS_SETUP, CACHE_STEP, CALL, CONVERTED_ENTRY, EXTENSION_TERM, FRACTION_SETUP, LONG_ENTRY,
     PLAIN_RECONSTRUCTION_PRODUCTS, RESIDUE_ENTRY, SETUP, SHAPES, TYPICAL_SHARE, inverse_cost, lattice_cost,
     stream_cost,
 };
 use crate::tuning::projection::assembly_cost;
-use crate::tuning::tasks::{JOINING_PRODUCTS, LATTICE_GROWTH, LATTICE_TAIL, POSTED_WORD};
+use crate::tuning::tasks::{GATHERED_BITS, JOINING_PRODUCTS, LATTICE_GROWTH, LATTICE_TAIL, POSTED_WORD};
+use crate::tuning::{CONVERTED_TOGETHER, big_product};
 
 /// How `A` is held for the residual.
 #[derive(Clone, Copy)]
@@ -122,6 +122,11 @@ impl Layout {
         run.is_worth_moving(self.typical_cost() - best.typical_cost() - posting).then_some(best)
     }
 
+    /// Whether the images take much longer to make than to send. It is the same on every CPU.
+    pub(super) fn has_dear_images(&self, norms: &Norms) -> bool {
+        !self.is_short && self.second > 0 && norms.mean_bits >= GATHERED_BITS
+    }
+
     /// The time that the other ranks save on numerators of this length.
     pub(super) fn gain_of_ranks(&self, sides: usize, bits: f64) -> f64 {
         let joining = (sides * self.n) as f64 * JOINING_PRODUCTS * big_product(bits / 2.0, bits / 2.0);
@@ -218,6 +223,11 @@ impl Layout {
     pub(super) fn bytes(&self) -> f64 {
         let (entries, matrices) = ((self.n * self.n) as f64, (self.first + self.second) as f64);
         entries * (32.0 + 4.0 * matrices) + 24.0 * (self.second * self.second) as f64
+    }
+
+    /// The same if the images come from several ranks. A batch of them is held until all its rows have come.
+    pub(super) fn bytes_in_gathering(&self) -> f64 {
+        self.bytes() + 3.0 * (self.n * self.n * self.second.min(CONVERTED_TOGETHER)) as f64
     }
 
     /// A product of residues, in products of 16-bit integers.

@@ -6,14 +6,15 @@ use super::block_inverse::BlockInverse;
 use super::layout::{Layout, Means, Storage};
 use super::lifting::{self, Dividend, Facts, Guess, Lifting, Purpose};
 use super::numeric::{Inverse, Numeric};
-use super::padic::{Helpers, Joint, PAdic, Split, WORD_BITS};
+use super::operator::Operator;
+use super::padic::{Helpers, Joint, PAdic, Split, WORD_BITS, second_basis};
 use super::pivot_block::{Known, PivotBlock};
 use super::sides::Sides;
 use crate::context::{Run, SolveMethod};
 use crate::error::{Error, Result};
 use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Norms, RationalMatrix, complement};
-use crate::modular::{FloatRing, Primes};
+use crate::modular::{Basis, FloatRing, Primes};
 use crate::tasks::{SharedMatrix, digest};
 use crate::tuning::tasks::SHARED_SIDES;
 use crate::tuning::{NUMERIC_MIN_COLUMNS, big_product};
@@ -117,7 +118,8 @@ impl Solver {
             }
         }
         layout = layout.on_ranks(norms, storage, run).unwrap_or(layout);
-        let helpers = (layout.ranks > 1).then(|| Helpers::new(a, &layout, search.primes(&layout), run)).transpose()?;
+        let helpers =
+            (layout.ranks > 1).then(|| Helpers::new(a, norms, &layout, search.primes(&layout), run)).transpose()?;
         while search.inverses.len() < layout.first {
             search.try_primes(a, &layout, layout.first - search.inverses.len(), run)?;
         }
@@ -127,7 +129,15 @@ impl Solver {
         step.note(format_args!("{} {kind}{plural}{ranks}", layout.first));
         let inverses = std::mem::take(&mut search.inverses);
         let prime = inverses[0].ring();
-        let padic = PAdic::new((a, norms, split), layout, inverses, search.primes(&layout), run)?;
+        let images = |first: &Basis| {
+            let second = second_basis(first, layout.is_short, norms.row_sum_bits, search.primes(&layout))?;
+            let operators = match &helpers {
+                Some(helpers) => helpers.images(a, second.rings(), run),
+                None => Operator::modulo_each(a, second.rings(), run),
+            };
+            Ok((second, operators?))
+        };
+        let padic = PAdic::new(n, layout, inverses, split, images, run)?;
         let facts = Facts {
             hadamard_bits: norms.hadamard_bits(),
             bit_cost: layout.column_bit_cost(),

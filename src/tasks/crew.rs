@@ -21,6 +21,11 @@ pub(crate) enum Order {
         shares: Vec<(usize, Vec<u8>)>,
         results: Sender<Answer>,
     },
+    /// Every rank is to do these tasks, which go by one broadcast. Nobody wants their results.
+    Tell {
+        job: u64,
+        tasks: Vec<u8>,
+    },
     /// For as long as this lives, a thread has nothing to do but wait for results.
     Hurry(Weak<()>),
     Forget {
@@ -90,6 +95,11 @@ impl Posted {
     /// The same for one rank's share.
     pub(crate) fn start_on<T: Encode, D>(&self, rank: usize, tasks: Vec<T>) -> Result<Pending<D>> {
         self.start(&Vec::from_iter(std::iter::repeat_with(Vec::new).take(rank).chain([tasks])))
+    }
+
+    /// Has every other rank do this task, after those that it has. It waits for nothing.
+    pub(crate) fn tell_all(&self, task: impl Encode) -> Result<()> {
+        self.crew.order(Order::Tell { job: self.job, tasks: encoded(&vec![task]) })
     }
 
     /// The results of a share for each of the first ranks. `own_share` does the first.

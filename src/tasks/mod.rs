@@ -17,6 +17,6 @@ pub(crate) use encoding::{
     Decode, Decoder, Digest, Encode, Encoder, SharedMatrix, decoded, digest, encoded, encoded_in_pieces, fields,
 };
 pub(crate) use list::{Job, map, share};
-pub(crate) use ordered::in_order;
+pub(crate) use ordered::{in_order, to_free_ranks};
 pub(crate) use resumable::{Keeper, if_long, is_long, resumable, stepwise};
 pub(crate) use store::{Address, Store};

@@ -33,7 +33,7 @@ pub(crate) fn in_order<J: Job>(
 
 /// The same for a job that is posted, and whose batches `own` does here. The other ranks are kept at work, and this one does a
 /// batch only when it has nothing to take.
-pub(super) fn to_free_ranks<T: Encode, D: Decode>(
+pub(crate) fn to_free_ranks<T: Encode, D: Decode>(
     posted: Option<&Posted>,
     mut batches: impl Iterator<Item = Vec<T>>,
     mut own: impl FnMut(&[T]) -> Result<Vec<D>>,

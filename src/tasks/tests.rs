@@ -88,11 +88,12 @@ fn portions_cover_a_long_list_and_shrink_and_a_short_list_has_none() {
 #[test]
 fn a_plan_that_ends_early_has_none_of_the_later_choices() {
     let choices = |bytes: Vec<u8>| {
-        decoded::<store::Plan>(&bytes).map(|plan| (plan.ranks, plan.allows_wide_primes, plan.reckons_with_spectra))
+        let plan = decoded::<store::Plan>(&bytes).unwrap();
+        (plan.ranks, [plan.allows_wide_primes, plan.reckons_with_spectra, plan.shares_second_basis])
     };
-    assert_eq!(choices(encoded(&(3usize, [7u8; 32]))), Some((3, false, false)));
-    assert_eq!(choices(encoded(&(3usize, [7u8; 32], true))), Some((3, true, false)));
-    assert_eq!(choices(encoded(&(3usize, [7u8; 32], false, true))), Some((3, false, true)));
+    assert_eq!(choices(encoded(&(3usize, [7u8; 32]))), (3, [false; 3]));
+    assert_eq!(choices(encoded(&(3usize, [7u8; 32], true))), (3, [true, false, false]));
+    assert_eq!(choices(encoded(&(3usize, [7u8; 32], (false, true, true)))), (3, [false, true, true]));
 }
 
 /// Everything is kept, and at once.

@@ -71,6 +71,9 @@ pub(crate) const CALLS: &[(&str, Call)] = &[
     ("solve with long entries", |options| {
         text(dense(60, 100).solve_with(&sides(60, 2), &options.solve_method(SolveMethod::PAdic)))
     }),
+    ("solve with a second basis in common", |options| {
+        text(dense(12, 9000).solve_with(&sides(12, 1), &options.solve_method(SolveMethod::PAdic)))
+    }),
     ("numeric solve", |options| {
         text(dense(70, 8).solve_with(&sides(70, 1), &options.solve_method(SolveMethod::Numeric)))
     }),

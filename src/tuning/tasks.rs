@@ -37,6 +37,11 @@ pub(crate) const LATTICE_GROWTH: f64 = 0.2;
 /// A rank takes some milliseconds to start a stretch of digits, so until the end it takes no more than this many.
 pub(crate) const MOST_STRETCHES: f64 = 12.0;
 
+/// From this mean length of the entries, the ranks share the work of reducing the matrix. It decides their primes, so it is
+/// part of what a checkpoint means. A piece has about this many entries, and so goes in memory that has been used before.
+pub(crate) const GATHERED_BITS: f64 = if cfg!(test) { 7000.0 } else { 20_000.0 };
+pub(crate) const GATHERED_ENTRIES: usize = if cfg!(test) { 100 } else { 4096 };
+
 /// Right-hand sides are dealt out once each rank gets this many. Fewer are bound by memory, and cost nearly as much.
 pub(crate) const SHARED_SIDES: usize = 12;
 

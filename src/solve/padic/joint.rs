@@ -1,6 +1,6 @@
 //! One system lifted on several ranks at once, each from its own primes. Chinese remaindering joins the expansions.
 //!
-//! Rank 0 never waits. It takes in what the others have sent, and lifts for whatever time that leaves. The others get equal
+//! Once the bases are set up, rank 0 never waits. It takes in what the others have sent, and lifts for whatever time that leaves. The others get equal
 //! stretches of digits, so the messages are few, and have the next in hand, so they do not wait for rank 0 either.
 
 use std::borrow::Cow;
@@ -23,9 +23,6 @@ use crate::tuning::tasks::{BATCHES_IN_HAND, FIRST_ROUND, LEAST_MOVED_WORK, MOST_
 
 /// The room that is left for a factor which the guess of a denominator has missed.
 const MISSED_BITS: u64 = 32;
-
-/// It tells a saved state from that of one rank's lifting, which takes over where the others would gain nothing.
-const STATE_TAG: &str = "joint";
 
 pub(in crate::solve) struct Joint<'a> {
     pub(in crate::solve) own: &'a PAdic,
@@ -101,14 +98,20 @@ impl<'a> Liftings<'a> {
         Ok(arrived)
     }
 
+    /// It tells a saved state from that of one rank's lifting, which takes over where the others would gain nothing, and from one
+    /// whose helpers had other second bases.
+    fn tag(&self) -> &'static str {
+        if self.helpers.have_common_basis { "joint, in a common basis" } else { "joint" }
+    }
+
     fn state(&self) -> impl Encode {
-        (STATE_TAG, self.own.state(), &self.helpers.bases, &self.states)
+        (self.tag(), self.own.state(), &self.helpers.bases, &self.states)
     }
 
     /// Takes up a saved state if it has the same primes, and returns what was saved beside it.
     fn restore<T: Decode>(&mut self, keeper: &Keeper<'_>) -> Option<T> {
         let ((tag, own, bases, states), beside): (Saved, T) = keeper.restore()?;
-        (tag == STATE_TAG && bases == self.helpers.bases).then(|| self.own.take_up(own))??;
+        (tag == self.tag() && bases == self.helpers.bases).then(|| self.own.take_up(own))??;
         self.states = states;
         Some(beside)
     }
@@ -312,7 +315,7 @@ mod tests {
 
     #[test]
     fn a_short_missed_factor_leaves_an_exact_rest_and_a_long_one_stalls() {
-        for entry_bits in [8, 90] {
+        for entry_bits in [8, 90, 8000] {
             let y = random_matrix(2, 30, 900, &mut rng(2));
             let core = random_matrix(30, 30, entry_bits, &mut rng(1));
             let b = (&y * &core.transpose()).unwrap();
@@ -320,13 +323,9 @@ mod tests {
                 let a = &core * &factor;
                 let lift = |run: &Run<'_>| {
                     let solver = Solver::new(&a, &Norms::of(a.view()), run)?.unwrap();
-                    solver.joint(Some(&a), run).unwrap().integers(
-                        &b,
-                        &Integer::ONE,
-                        900 + MARGIN_BITS,
-                        &mut Keeper::default(),
-                        run,
-                    )
+                    let joint = solver.joint(Some(&a), run).unwrap();
+                    assert_eq!(joint.helpers.have_common_basis, entry_bits == 8000);
+                    joint.integers(&b, &Integer::ONE, 900 + MARGIN_BITS, &mut Keeper::default(), run)
                 };
                 let mut ended = on_threads(&vec![Options::new(); 3], |options| Run::execute(&options, 0, lift));
                 let Some(Lifted { numerators, rest }) = ended.results.remove(0).unwrap().unwrap().into_value() else {

@@ -4,12 +4,14 @@
 //! is about as long as an entry of `A`. So it is exact in a float if the entries are short, and otherwise it lives in
 //! a second residue basis `Y`, where the division by `X` is a multiplication.
 
+mod errands;
+mod gathering;
 mod helpers;
 mod joint;
 mod lift;
 
+pub(crate) use self::errands::Stretches;
 pub(super) use self::helpers::Helpers;
-pub(crate) use self::helpers::Stretches;
 pub(super) use self::joint::Joint;
 use self::lift::Lift;
 use super::block_inverse::BlockInverse;
@@ -90,7 +92,8 @@ struct Images {
 }
 
 /// From the next of these primes. If the short ones run out, it has any that the first basis has not, as those of other ranks.
-fn second_basis(first: &Basis, are_short: bool, bits: f64, primes: &mut Primes) -> Result<Basis> {
+pub(super) fn second_basis(first: &Basis, are_short: bool, row_sum_bits: u64, primes: &mut Primes) -> Result<Basis> {
+    let bits = row_sum_bits as f64 + 4.0;
     let rings = primes.take_bits(bits, &Integer::ONE)?;
     let have_run_out = are_short && !rings.iter().copied().all(Primes::is_short);
     Ok(Basis::new(if have_run_out { Primes::short_first().take_bits(bits, first.modulus())? } else { rings }))
@@ -112,20 +115,20 @@ pub(super) struct PAdic {
 }
 
 impl PAdic {
-    /// `inverses` has one prime if `a` is split. `primes` must not repeat those.
+    /// `inverses` has one prime if `a` is split. Otherwise `images` takes the first basis, and gives a [`second_basis`] and `a` in it.
     pub(super) fn new(
-        (a, norms, split): (&IntMatrix, &Norms, Option<Split>),
+        n: usize,
         layout: Layout,
         inverses: Vec<BlockInverse>,
-        primes: &mut Primes,
+        split: Option<Split>,
+        images: impl FnOnce(&Basis) -> Result<(Basis, Vec<Operator>)>,
         run: &Run<'_>,
     ) -> Result<Self> {
         let first = Basis::new(inverses.iter().map(BlockInverse::ring).collect());
         let matrix = match split {
             Some(split) => Matrix::Words(split),
             None => {
-                let basis = second_basis(&first, layout.is_short, norms.row_sum_bits as f64 + 4.0, primes)?;
-                let matrices = Operator::modulo_each(a, basis.rings(), run)?;
+                let (basis, matrices) = images(&first)?;
                 let reciprocals = basis.rings().iter().map(|ring| ring.inverse(&ring.element(first.modulus())));
                 let reciprocals =
                     reciprocals.collect::<Option<_>>().ok_or_else(|| Error::internal("the bases share a prime"))?;
@@ -134,7 +137,7 @@ impl PAdic {
                 Matrix::Residues(Box::new(Images { basis, matrices, reciprocals, to_first, from_first }))
             }
         };
-        Ok(Self { n: a.rows(), layout, base: Base::new(first.modulus().clone()), basis: first, inverses, matrix })
+        Ok(Self { n, layout, base: Base::new(first.modulus().clone()), basis: first, inverses, matrix })
     }
 
     /// `A` packed, if all its entries are short.
@@ -245,11 +248,11 @@ mod tests {
 
     #[test]
     fn a_second_basis_takes_another_rank_s_short_primes_before_long_ones() {
-        for (bits, short_count) in [(600.0, 50), (2000.0, 156), (4000.0, 263)] {
+        for (bits, short_count) in [(600, 50), (2000, 156), (4000, 263)] {
             let mut primes = Primes::short_first();
             let (_other, own) = (primes.take(200).unwrap(), Basis::new(primes.take(200).unwrap()));
-            let second = second_basis(&own, true, bits, &mut primes).unwrap();
-            assert!(second.modulus().log2() > bits && second.modulus().gcd(own.modulus()).is_one());
+            let second = second_basis(&own, true, bits - 4, &mut primes).unwrap();
+            assert!(second.modulus().log2() > bits as f64 && second.modulus().gcd(own.modulus()).is_one());
             assert_eq!(second.rings().iter().filter(|&&ring| Primes::is_short(ring)).count(), short_count);
         }
     }

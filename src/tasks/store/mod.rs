@@ -38,11 +38,14 @@ pub(crate) struct Plan {
     pub(crate) allows_wide_primes: bool,
     /// Whether a lifting's layout reckons with a lattice whose long products share their transforms. Likewise.
     pub(crate) reckons_with_spectra: bool,
+    /// Whether the ranks of a lifting may have their second basis in common. Likewise.
+    pub(crate) shares_second_basis: bool,
 }
 
 impl Encode for Plan {
     fn encode(&self, out: &mut Encoder<'_>) {
         out.put(&(self.ranks, self.random_key, self.allows_wide_primes, self.reckons_with_spectra));
+        out.put(&self.shares_second_basis);
     }
 }
 
@@ -53,6 +56,7 @@ impl Decode for Plan {
             random_key: input.take()?,
             allows_wide_primes: input.take().unwrap_or(false),
             reckons_with_spectra: input.take().unwrap_or(false),
+            shares_second_basis: input.take().unwrap_or(false),
         })
     }
 }
@@ -104,6 +108,7 @@ impl Store {
                 random_key: entropy::fresh_key(),
                 allows_wide_primes: Level::best().ifma().is_some(),
                 reckons_with_spectra: true,
+                shares_second_basis: true,
             },
             chosen_interval,
             options: options.clone(),
