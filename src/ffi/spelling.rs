@@ -28,7 +28,8 @@ const FEW_LIMBS: usize = 4;
 /// The sums for this many groups stay in registers.
 const LANES: usize = 32;
 
-/// Longer numbers are first divided by `10^(LEAF_DIGITS·2ᵏ)`, for `k` below `SPLITS`. Past that, GMP is as fast.
+/// Longer numbers are first divided by `10^(LEAF_DIGITS·2ᵏ)`, for `k` below `SPLITS`. GMP takes longer ones still, since
+/// the powers are kept for good.
 const LEAF_DIGITS: usize = 4096;
 const SPLITS: usize = 11;
 

@@ -44,7 +44,7 @@ pub(crate) fn transforms_beat_fused([a, b]: [usize; 2]) -> bool {
     transforms_are_faster([a, b]) && 8.0 * points * points.log2() < 1.35 * long * short.powf(3f64.log2() - 1.0)
 }
 
-/// A product that is too long for one transform is halved if its shorter factor has such a length, and otherwise left to GMP.
+/// A product that is too long for one transform is halved if its shorter factor has such a length, and otherwise left to GMP. An estimate.
 pub(crate) const HALVED_LIMBS: std::ops::Range<usize> = 8000..200_000;
 
 /// Long integers are folded modulo products of primes about this many digits at a time, which stay in the first-level cache.
