@@ -29,9 +29,9 @@ const FEW_LIMBS: usize = 4;
 const LANES: usize = 32;
 
 /// Longer numbers are first divided by `10^(LEAF_DIGITS·2ᵏ)`, for `k` below `SPLITS`. GMP takes longer ones still, since
-/// the powers are kept for good.
+/// the powers are kept for good. Tests take fewer, so as to reach those quickly.
 const LEAF_DIGITS: usize = 4096;
-const SPLITS: usize = 11;
+const SPLITS: usize = if cfg!(test) { 6 } else { 11 };
 
 /// [`LANES`] successive groups of the powers of 2²⁸, from the first power that reaches them.
 struct Strip {
