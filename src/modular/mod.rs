@@ -2,6 +2,7 @@
 
 mod big_ring;
 pub(crate) mod binary;
+mod cofactors;
 pub(crate) mod echelon;
 mod encoding;
 mod extension;

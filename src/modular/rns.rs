@@ -4,6 +4,7 @@
 
 use std::sync::OnceLock;
 
+use super::cofactors::Cofactors;
 use super::groups::Groups;
 use super::{Arithmetic, FloatRing, Ring};
 use crate::context::{Run, parallel};
@@ -90,8 +91,8 @@ pub(crate) struct Basis {
     modulus: Integer,
     /// `(M/pᵢ)⁻¹ mod pᵢ`.
     weights: OnceLock<Vec<f64>>,
+    cofactors: OnceLock<Cofactors>,
     /// The `M/pᵢ`, and then `−M`.
-    multipliers: OnceLock<Vec<Integer>>,
     table: OnceLock<Table>,
     /// Those times each power of `M` that a run of digits has.
     run_table: OnceLock<Table>,
@@ -112,7 +113,7 @@ impl Basis {
             rings,
             modulus,
             weights: OnceLock::new(),
-            multipliers: OnceLock::new(),
+            cofactors: OnceLock::new(),
             table: OnceLock::new(),
             run_table: OnceLock::new(),
             powers: Default::default(),
@@ -272,9 +273,9 @@ impl Basis {
         self.rings.iter().map(inverse).collect()
     }
 
-    fn multipliers(&self) -> &[Integer] {
+    fn multipliers(&self) -> Vec<Integer> {
         let cofactors = self.rings.iter().map(|ring| self.modulus.div_exact(&ring.modulus()));
-        self.multipliers.get_or_init(|| cofactors.chain([-&self.modulus]).collect())
+        cofactors.chain([-&self.modulus]).collect()
     }
 
     /// Each row of `weights` times each vector of the integers with these residues, a vector after another. The
@@ -291,10 +292,10 @@ impl Basis {
         }
         let sums = products(self.coefficients(residues).data());
         let count = sums.len() / (self.len() + 1);
-        let total = |first| {
-            let mut total = Integer::ZERO;
-            total.set_combination(sums[first..].iter().step_by(count).map(|&sum| sum as i64).zip(self.multipliers()));
-            total
+        let cofactors = self.cofactors.get_or_init(|| Cofactors::new(&self.rings));
+        let total = |first: usize| {
+            let weights = Vec::from_iter(sums[first..].iter().step_by(count).map(|&sum| sum as i64));
+            cofactors.sum(&weights[..self.len()]) - &self.modulus * weights[self.len()]
         };
         (0..count).map(total).collect()
     }
@@ -304,7 +305,7 @@ impl Basis {
         if self.len() == 1 {
             return Ok(residues.row(0).iter().map(|&x| x.word().into()).collect());
         }
-        let table = self.table.get_or_init(|| Table::new(self.multipliers()));
+        let table = self.table.get_or_init(|| Table::new(&self.multipliers()));
         table.combine(residues.cols(), |columns| self.coefficients(residues.block(.., columns)), run)
     }
 
@@ -320,7 +321,7 @@ impl Basis {
         }
         let table = self.run_table.get_or_init(|| {
             let next = |last: &Vec<Integer>| Some(last.iter().map(|x| x * &self.modulus).collect());
-            let places = std::iter::successors(Some(self.multipliers().to_vec()), next).take(self.run_length());
+            let places = std::iter::successors(Some(self.multipliers()), next).take(self.run_length());
             Table::new(&places.flatten().collect::<Vec<_>>())
         });
         let stacked = |columns: std::ops::Range<usize>| {
