@@ -29,6 +29,7 @@ const JOBS: &[Kind] = &[
     Kind::of::<rank::SparseRanks<'_>>(),
     Kind::of::<rank::Dependence<'_>>(),
     Kind::of::<rational::Pencil>(),
+    Kind::of::<solve::Holding<'_>>(),
     Kind::of::<solve::Stretches<'_>>(),
     Kind::of::<solve::Sides<'_>>(),
     Kind::of::<solve::sparse::SparseSides<'_>>(),

@@ -90,8 +90,8 @@ impl Leader<'_> {
                     pieces.into_iter().chain([Vec::new()]).for_each(|mut piece| broadcast_piece(self.link, &mut piece));
                 }
                 Some(Order::Deal { job, shares, results }) => self.deal(job, shares, results),
-                Some(Order::Tell { job, mut tasks }) => {
-                    let round = self.open_round(channel().0, self.link.size() - 1);
+                Some(Order::Tell { job, mut tasks, results }) => {
+                    let round = self.open_round(results, self.link.size() - 1);
                     self.tell_all(Head::Tell { job, round }, &[]);
                     broadcast_piece(self.link, &mut tasks);
                 }

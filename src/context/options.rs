@@ -93,9 +93,11 @@ pub struct Options {
     pub(super) warning: Option<Arc<Warning>>,
     /// The other ranks, if the call is shared.
     pub(crate) crew: Option<Arc<Crew>>,
-    /// Tests set these two: the checkpoint's interval, and that even the least work is shared and kept.
+    /// Tests set these three: the checkpoint's interval, that even the least work is shared and kept, and that ranks divide the
+    /// primes of any lifting of long entries.
     pub(crate) checkpoint_interval: Option<Duration>,
     pub(crate) moves_all_work: bool,
+    pub(crate) divides_every_lifting: bool,
     pub(super) unreported: bool,
 }
 

@@ -32,6 +32,8 @@ pub(crate) struct Run<'a> {
     store: Option<&'a Store>,
     /// The run whose tasks this one does, and which keeps the report.
     parent: Option<&'a Run<'a>>,
+    /// Other work, which has a turn at each checkpoint.
+    beside: Option<&'a (dyn Fn() -> Result<()> + Sync)>,
 }
 
 #[derive(Default)]
@@ -52,6 +54,7 @@ impl<'a> Run<'a> {
             log: Mutex::default(),
             store: None,
             parent: None,
+            beside: None,
         }
     }
 
@@ -126,11 +129,23 @@ impl<'a> Run<'a> {
         self.parent.map_or_else(|| self.log.lock().unwrap_or_else(PoisonError::into_inner), Self::log)
     }
 
-    /// Fails if the caller has cancelled, or a thread has rounded wrongly. It costs two loads.
+    /// Fails if the caller has cancelled, or a thread has rounded wrongly. It costs three loads.
     #[inline]
     pub(crate) fn checkpoint(&self) -> Result<()> {
         self.check_workers()?;
-        if self.options.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+        if self.options.is_cancelled() { Err(Error::Cancelled) } else { self.beside.map_or(Ok(()), |turn| turn()) }
+    }
+
+    /// Does `work`, which must draw no random numbers, as a task. At its checkpoints it gives a `turn` to other work that mostly
+    /// waits, and so needs no thread of its own.
+    pub(crate) fn interleaved<T>(
+        &self,
+        work: impl FnOnce(&Run<'_>) -> T,
+        turn: impl FnMut() -> Result<()> + Send,
+    ) -> T {
+        let turn = Mutex::new(turn);
+        let beside = || turn.try_lock().map_or(Ok(()), |mut turn| turn());
+        work(&Run { beside: Some(&beside), ..self.task(self.options, self.store) })
     }
 
     /// A checkpoint that also tells the caller how much of the current step is done.
@@ -247,7 +262,11 @@ impl<'a> Run<'a> {
 
     /// Does tasks for rank 0, whose loops keep their states in this store.
     pub(crate) fn with_store<T>(&self, store: Option<&Store>, work: impl FnOnce(&Run<'_>) -> T) -> T {
-        work(&Run { stray_workers: self.stray_workers, store, parent: Some(self), ..Run::new(self.options) })
+        work(&self.task(self.options, store))
+    }
+
+    fn task<'t>(&'t self, options: &'t Options, store: Option<&'t Store>) -> Run<'t> {
+        Run { stray_workers: self.stray_workers, store, parent: Some(self), ..Run::new(options) }
     }
 
     /// Does work that another rank or an earlier process might have done in its place: with these streams, with no other
@@ -259,13 +278,7 @@ impl<'a> Run<'a> {
             let placed = move |fraction: f64| from + (to - from) * fraction;
             options = options.progress(move |own| callback(Progress { fraction: own.fraction.map(placed), ..own }));
         }
-        work(&Run {
-            streams: AtomicU64::new(streams),
-            stray_workers: self.stray_workers,
-            store: self.store,
-            parent: Some(self),
-            ..Run::new(&options)
-        })
+        work(&Run { streams: AtomicU64::new(streams), ..self.task(&options, self.store) })
     }
 }
 
@@ -310,6 +323,18 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
+
+    #[test]
+    fn other_work_has_a_turn_at_each_checkpoint_and_its_error_ends_both() {
+        let (options, mut turns) = (Options::new(), 0);
+        let run = Run::new(&options);
+        let turn = || {
+            turns += 1;
+            if turns < 3 { run.checkpoint() } else { Err(Error::Cancelled) }
+        };
+        let passed = run.interleaved(|run| (0..9).take_while(|_| run.checkpoint().is_ok()).count(), turn);
+        assert_eq!((passed, turns), (2, 3));
+    }
 
     #[test]
     fn only_an_unseeded_monte_carlo_run_draws_from_the_system() {

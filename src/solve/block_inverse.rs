@@ -190,7 +190,11 @@ impl BlockInverse {
             return by.apply(vectors, out);
         }
         out.reborrow().into_rows().zip(vectors.iter_rows()).for_each(|(to, from)| to.copy_from_slice(from));
-        self.steps.iter().for_each(|step| step.apply(out.reborrow()));
+        self.apply_in_place(out);
+    }
+
+    pub(super) fn apply_in_place(&self, mut vectors: ViewMut<'_, f64>) {
+        self.steps.iter().for_each(|step| step.apply(vectors.reborrow()));
     }
 }
 

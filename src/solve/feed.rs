@@ -18,8 +18,9 @@ pub(super) fn take_digit(x: &mut Integer, base: &Integer) -> Integer {
 pub(super) type FeedState = (Integer, Vec<(usize, Integer, Integer)>, u64);
 
 /// What is still to be fed in: `scale·short`, and a carry for each entry that is handled on its own.
-pub(super) struct Feed<'a> {
-    base: &'a Integer,
+#[derive(Clone)]
+pub(super) struct Feed {
+    base: Integer,
     pub(super) short: IntMatrix,
     scale: Integer,
     /// `(index, low, high)`, by ascending index, standing for `low + high·base^steps_left`.
@@ -29,9 +30,9 @@ pub(super) struct Feed<'a> {
     carried: Vec<bool>,
 }
 
-impl<'a> Feed<'a> {
+impl Feed {
     /// Entries of `b` past `short_bits`, and those in the `carried` columns, get a carry.
-    pub(super) fn new(b: &IntMatrix, scale: &Integer, base: &'a Integer, short_bits: u64, carried: Vec<bool>) -> Self {
+    pub(super) fn new(b: &IntMatrix, scale: &Integer, base: &Integer, short_bits: u64, carried: Vec<bool>) -> Self {
         let mut carries = Vec::new();
         let short = IntMatrix::build(b.rows(), b.cols(), |v, i| {
             let x = &b[(v, i)];
@@ -41,7 +42,7 @@ impl<'a> Feed<'a> {
             carries.push((v * b.cols() + i, Integer::ZERO, x * scale));
             Integer::ZERO
         });
-        Self { base, short, scale: scale.clone(), carries, steps_left: 0, carried }
+        Self { base: base.clone(), short, scale: scale.clone(), carries, steps_left: 0, carried }
     }
 
     /// A [`FeedState`].
@@ -65,7 +66,7 @@ impl<'a> Feed<'a> {
 
     /// The next digit of the scale.
     pub(super) fn scale_digit(&mut self) -> Integer {
-        take_digit(&mut self.scale, self.base)
+        take_digit(&mut self.scale, &self.base)
     }
 
     /// The places of the carries, as indices into the entries of `B`.
@@ -84,7 +85,7 @@ impl<'a> Feed<'a> {
             self.carries.iter_mut().for_each(|(_, low, high)| *low += take_digit(high, &power));
         }
         self.steps_left = self.steps_left.saturating_sub(1);
-        self.carries.iter_mut().map(|(_, low, _)| take_digit(low, self.base)).collect()
+        self.carries.iter_mut().map(|(_, low, _)| take_digit(low, &self.base)).collect()
     }
 
     /// Subtracts from the entry at `index`, which must have a carry.

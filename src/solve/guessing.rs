@@ -18,6 +18,13 @@ use crate::modular::FloatRing;
 use crate::tuning::LEAD_STEPS;
 use crate::tuning::lifting::{BLOCK_SHARE, DENOMINATOR_BITS_BESIDE_LATTICE, LEAST_BLOCK_BITS, lattice_cost};
 
+/// What a lifting does when it needs something from other ranks that has not come.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Patience {
+    Wait,
+    Return,
+}
+
 pub(super) struct Guessing<'a> {
     base: &'a Base,
     bounds: Bounds,
@@ -90,33 +97,47 @@ impl<'a> Guessing<'a> {
         self.lattice.is_some()
     }
 
-    /// Takes the waiting digits of the only lifting. Unless they give a guess, it replaces them by one or more from `next`. A lattice takes in a
-    /// block mostly on one thread, so the others go on lifting meanwhile.
+    /// Takes the waiting digits of the only lifting. Unless they give a guess, it replaces them by one or more from `next`, which
+    /// gives a digit within a few patient calls.
+    ///
+    /// A lattice takes in a block mostly on one thread, so the others go on lifting meanwhile. If there are none but the lifting
+    /// `is_divided`, this thread turns to it whenever the other ranks let it go on.
     pub(super) fn push_all(
         &mut self,
         waiting: &mut Vec<Digits>,
-        mut next: impl FnMut() -> Result<Digits> + Send,
+        mut next: impl FnMut(Patience) -> Result<Option<Digits>> + Send,
+        is_divided: bool,
         run: &Run<'_>,
     ) -> Result<Option<Guess>> {
         let (batch, is_over) = (take(waiting), AtomicBool::new(false));
         let work = self.block_cost(batch.len());
-        let push = || {
+        let missing_steps = (self.missing_bits() / self.base.value.log2()).ceil() as usize;
+        let lead = missing_steps.saturating_sub(batch.len()).min(LEAD_STEPS);
+        let push = |run: &Run<'_>| {
             let push = |digits| self.add(0, digits, run).and_then(|()| self.examine(run)).transpose();
             let guess = batch.into_iter().find_map(push).transpose();
             is_over.store(true, Relaxed);
             guess
         };
-        let run_ahead = || {
-            while !is_over.load(Relaxed) && waiting.len() < LEAD_STEPS {
-                waiting.push(next()?);
+        let mut run_ahead = |patience| {
+            let may_go_on = !is_over.load(Relaxed) && waiting.len() < lead;
+            if may_go_on {
+                waiting.extend(next(patience)?);
             }
-            Ok(())
+            Result::Ok(may_go_on)
         };
-        let (guess, lifted): (_, Result<()>) = parallel::join(work, push, run_ahead);
-        let guess = guess?;
-        lifted?;
-        if guess.is_none() && waiting.is_empty() {
-            waiting.push(next()?);
+        let guess = if is_divided && work > 0.0 && parallel::width(work) == 1 {
+            run.interleaved(push, || run_ahead(Patience::Return).map(drop))?
+        } else {
+            let until_over = || {
+                while run_ahead(Patience::Wait)? {}
+                Result::Ok(())
+            };
+            let (guess, lifted) = parallel::join(work, || push(run), until_over);
+            lifted.and(guess)?
+        };
+        while guess.is_none() && waiting.is_empty() {
+            waiting.extend(next(Patience::Wait)?);
         }
         Ok(guess)
     }

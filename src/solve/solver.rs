@@ -7,8 +7,9 @@ use super::layout::{Layout, Means, Storage};
 use super::lifting::{self, Dividend, Facts, Guess, Lifting, Purpose};
 use super::numeric::{Inverse, Numeric};
 use super::operator::Operator;
-use super::padic::{Helpers, Joint, PAdic, Split, WORD_BITS, second_basis};
+use super::padic::{Helpers, Holders, Joint, PAdic, Split, WORD_BITS, second_basis};
 use super::pivot_block::{Known, PivotBlock};
+use super::search::Search;
 use super::sides::Sides;
 use crate::context::{Run, SolveMethod};
 use crate::error::{Error, Result};
@@ -25,8 +26,10 @@ const MAX_ORDER: usize = 1 << 17;
 /// It exists only for a matrix that is invertible modulo a prime, and so proved nonsingular.
 pub(crate) struct Solver {
     pub(super) padic: PAdic,
-    /// The other ranks, if they lift too.
+    /// The other ranks, if they have liftings of their own.
     helpers: Option<Helpers>,
+    /// The number of inverses that rank 0 holds, or would hold if the ranks that were planned for were there.
+    known_count: usize,
     /// Made when first wanted, and `None` inside if the matrix is ill-conditioned.
     inverse: OnceLock<Option<Inverse>>,
     norm_bits: u64,
@@ -62,8 +65,7 @@ impl Solver {
 
     /// For a matrix that is known to be nonsingular, and is probably invertible modulo `prime`.
     pub(crate) fn of_nonsingular(a: &IntMatrix, norms: &Norms, prime: FloatRing, run: &Run<'_>) -> Result<Self> {
-        let search = Search { long: Primes::long_from(prime), ..Search::new(Vec::new()) };
-        Self::search(a, norms, search, run)?.map_err(|_| has_a_kernel())
+        Self::search(a, norms, Search::from_prime(prime), run)?.map_err(|_| has_a_kernel())
     }
 
     /// For a matrix with these inverses, of which there is at least one. Long entries may need some more.
@@ -83,7 +85,7 @@ impl Solver {
 
     /// What serves the solver of the transpose, or of the matrix with a border.
     pub(crate) fn known(&self) -> Known {
-        Known::Inverses(self.padic.inverses.clone())
+        Known::Inverses(self.padic.inverses[..self.known_count].to_vec())
     }
 
     /// Where short primes are faster, one is tried before the long ones, and decides between the two.
@@ -118,34 +120,35 @@ impl Solver {
             }
         }
         layout = layout.on_ranks(norms, storage, run).unwrap_or(layout);
-        let helpers =
-            (layout.ranks > 1).then(|| Helpers::new(a, norms, &layout, search.primes(&layout), run)).transpose()?;
-        while search.inverses.len() < layout.first {
-            search.try_primes(a, &layout, layout.first - search.inverses.len(), run)?;
-        }
-        let kind = if layout.is_short { "short prime" } else { "prime" };
-        let plural = if layout.first == 1 { "" } else { "s" };
-        let ranks = if layout.ranks == 1 { String::new() } else { format!(", on each of {} ranks", layout.ranks) };
-        step.note(format_args!("{} {kind}{plural}{ranks}", layout.first));
+        let is_joint = layout.ranks.liftings() > 1;
+        let helpers = is_joint.then(|| Helpers::new(a, norms, &layout, search.primes(&layout), run)).transpose()?;
+        let mut holders = Holders::new(a, &layout, run)?;
+        let known_count = search.complete(a, &layout, holders.as_mut(), run)?;
+        step.note(layout);
         let inverses = std::mem::take(&mut search.inverses);
-        let prime = inverses[0].ring();
-        let images = |first: &Basis| {
-            let second = second_basis(first, layout.is_short, norms.row_sum_bits, search.primes(&layout))?;
-            let operators = match &helpers {
-                Some(helpers) => helpers.images(a, second.rings(), run),
-                None => Operator::modulo_each(a, second.rings(), run),
-            };
-            Ok((second, operators?))
+        let (prime, primes) = (inverses[0].ring(), search.primes(&layout));
+        let padic = match holders {
+            Some(holders) => PAdic::divided((a, norms), layout, inverses, holders, primes, run)?,
+            None => {
+                let images = |first: &Basis| {
+                    let second = second_basis(first, layout.is_short, norms.row_sum_bits, primes)?;
+                    let operators = match &helpers {
+                        Some(helpers) => helpers.images(a, second.rings(), run),
+                        None => Operator::modulo_each(a, second.rings(), run),
+                    };
+                    Ok((second, operators?))
+                };
+                PAdic::new(n, layout, inverses, split, images, run)?
+            }
         };
-        let padic = PAdic::new(n, layout, inverses, split, images, run)?;
         let facts = Facts {
             hadamard_bits: norms.hadamard_bits(),
             bit_cost: layout.column_bit_cost(),
             digest: run.store().map(|_| digest(a)),
-            is_joint: false,
+            is_joint: layout.ranks.are_divided(),
         };
         let (norm_bits, determinants) = (norms.row_sum_bits, search.determinants);
-        Ok(Ok(Self { padic, helpers, inverse: OnceLock::new(), norm_bits, facts, prime, determinants }))
+        Ok(Ok(Self { padic, helpers, known_count, inverse: OnceLock::new(), norm_bits, facts, prime, determinants }))
     }
 
     /// The lifting on all its ranks, unless it has no others or they have tasks of their own.
@@ -248,7 +251,8 @@ impl Solver {
         let guess = guess.cloned().map_or_else(fresh, Ok)?;
         // A joint lifting's lattice depends on when the digits came, and must not name this work in a checkpoint.
         let guess = Guess { lattice: guess.lattice.filter(|_| self.helpers.is_none()), ..guess };
-        let given = Some(self);
+        // The other ranks will have tasks of their own, so rank 0 needs all the primes.
+        let given = Some(self).filter(|_| !self.padic.has_holders());
         Sides {
             a: SharedMatrix::Lent(a),
             prime: self.prime,
@@ -306,56 +310,4 @@ fn has_a_kernel() -> Error {
 
 fn stalled() -> Error {
     Error::internal("p-adic lifting stalled")
-}
-
-/// The search for primes modulo which a matrix is invertible.
-///
-/// It ends, since only the primes of one nonzero minor show too low a rank. After any other, either the matrix is invertible
-/// or its pivot block gives a kernel vector.
-struct Search {
-    /// The primes that have not been tried.
-    short: Primes,
-    long: Primes,
-    inverses: Vec<BlockInverse>,
-    /// The determinant modulo each prime so far.
-    determinants: Vec<(FloatRing, f64)>,
-    /// The highest rank modulo a prime without an inverse.
-    rank: Option<usize>,
-    /// A block of that order, until it is checked.
-    unchecked: Option<PivotBlock>,
-}
-
-impl Search {
-    fn new(inverses: Vec<BlockInverse>) -> Self {
-        let [short, long] = Primes::after(inverses.iter().map(BlockInverse::ring));
-        let determinants = inverses.iter().map(|inverse| (inverse.ring(), inverse.determinant)).collect();
-        Self { short, long, inverses, determinants, rank: None, unchecked: None }
-    }
-
-    fn primes(&mut self, layout: &Layout) -> &mut Primes {
-        if layout.is_short { &mut self.short } else { &mut self.long }
-    }
-
-    /// Eliminates modulo this many more primes.
-    fn try_primes(&mut self, a: &IntMatrix, layout: &Layout, count: usize, run: &Run<'_>) -> Result<()> {
-        run.reserve(layout.bytes())?;
-        let (n, rings) = (a.rows(), self.primes(layout).take(count)?);
-        for (pivots, inverse) in BlockInverse::modulo_each(a, &rings, run)? {
-            let rank = pivots.0.len();
-            self.determinants.push((inverse.ring(), if rank == n { inverse.determinant } else { 0.0 }));
-            if rank == n {
-                self.inverses.push(inverse);
-            } else if self.rank < Some(rank) {
-                self.rank = Some(rank);
-                self.unchecked = Some(PivotBlock::new(pivots, Known::Inverses(vec![inverse])));
-            }
-        }
-        Ok(())
-    }
-
-    /// A check costs a solution, so there is one only when the number of primes has doubled.
-    fn block_to_check(&mut self) -> Option<PivotBlock> {
-        let is_due = self.inverses.is_empty() && self.determinants.len().is_power_of_two();
-        self.unchecked.take_if(|_| is_due)
-    }
 }

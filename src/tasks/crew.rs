@@ -21,10 +21,11 @@ pub(crate) enum Order {
         shares: Vec<(usize, Vec<u8>)>,
         results: Sender<Answer>,
     },
-    /// Every rank is to do these tasks, which go by one broadcast. Nobody wants their results.
+    /// The same for tasks that every rank is to do, and which go by one broadcast.
     Tell {
         job: u64,
         tasks: Vec<u8>,
+        results: Sender<Answer>,
     },
     /// For as long as this lives, a thread has nothing to do but wait for results.
     Hurry(Weak<()>),
@@ -85,11 +86,9 @@ impl Posted {
     pub(crate) fn start<T: Encode, D>(&self, shares: &[Vec<T>]) -> Result<Pending<D>> {
         let busy = shares.iter().enumerate().skip(1).filter(|(_, share)| !share.is_empty());
         let messages: Vec<(usize, Vec<u8>)> = busy.map(|(rank, share)| (rank, encoded(share))).collect();
-        let awaited = messages.len();
         let (results, arriving) = channel();
         self.crew.order(Order::Deal { job: self.job, shares: messages, results })?;
-        let (lengths, results) = shares.iter().map(|share| (share.len(), Vec::new())).unzip();
-        Ok(Pending { crew: Arc::clone(&self.crew), arriving, awaited, lengths, results })
+        Ok(self.pending(arriving, shares.iter().map(Vec::len).collect()))
     }
 
     /// The same for one rank's share.
@@ -97,9 +96,18 @@ impl Posted {
         self.start(&Vec::from_iter(std::iter::repeat_with(Vec::new).take(rank).chain([tasks])))
     }
 
-    /// Has every other rank do this task, after those that it has. It waits for nothing.
-    pub(crate) fn tell_all(&self, task: impl Encode) -> Result<()> {
-        self.crew.order(Order::Tell { job: self.job, tasks: encoded(&vec![task]) })
+    /// The same for one task that every other rank is to do.
+    pub(crate) fn start_on_all<D>(&self, task: impl Encode) -> Result<Pending<D>> {
+        let (results, arriving) = channel();
+        self.crew.order(Order::Tell { job: self.job, tasks: encoded(&vec![task]), results })?;
+        Ok(self.pending(arriving, (0..self.ranks()).map(|rank| usize::from(rank > 0)).collect()))
+    }
+
+    /// For shares of these lengths.
+    fn pending<D>(&self, arriving: Receiver<Answer>, lengths: Vec<usize>) -> Pending<D> {
+        let awaited = lengths.iter().skip(1).filter(|&&length| length > 0).count();
+        let results = lengths.iter().map(|_| Vec::new()).collect();
+        Pending { crew: Arc::clone(&self.crew), arriving, awaited, lengths, results }
     }
 
     /// The results of a share for each of the first ranks. `own_share` does the first.
@@ -110,8 +118,7 @@ impl Posted {
     ) -> Result<Vec<Vec<D>>> {
         let mut pending = self.start(shares)?;
         pending.results[0] = own_share(&shares[0])?;
-        pending.wait()?;
-        Ok(pending.results)
+        pending.results()
     }
 }
 
@@ -140,6 +147,12 @@ impl<D: Decode> Pending<D> {
             }
         }
         Ok(Some(std::mem::take(&mut self.results)))
+    }
+
+    /// The results of each rank, once all have come.
+    pub(crate) fn results(mut self) -> Result<Vec<Vec<D>>> {
+        self.wait()?;
+        Ok(self.results)
     }
 
     pub(crate) fn wait(&mut self) -> Result<()> {

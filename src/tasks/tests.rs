@@ -89,11 +89,15 @@ fn portions_cover_a_long_list_and_shrink_and_a_short_list_has_none() {
 fn a_plan_that_ends_early_has_none_of_the_later_choices() {
     let choices = |bytes: Vec<u8>| {
         let plan = decoded::<store::Plan>(&bytes).unwrap();
-        (plan.ranks, [plan.allows_wide_primes, plan.reckons_with_spectra, plan.shares_second_basis])
+        (
+            plan.ranks,
+            [plan.allows_wide_primes, plan.reckons_with_spectra, plan.shares_second_basis, plan.divides_liftings],
+        )
     };
-    assert_eq!(choices(encoded(&(3usize, [7u8; 32]))), (3, [false; 3]));
-    assert_eq!(choices(encoded(&(3usize, [7u8; 32], true))), (3, [true, false, false]));
-    assert_eq!(choices(encoded(&(3usize, [7u8; 32], (false, true, true)))), (3, [false, true, true]));
+    assert_eq!(choices(encoded(&(3usize, [7u8; 32]))), (3, [false; 4]));
+    assert_eq!(choices(encoded(&(3usize, [7u8; 32], true))), (3, [true, false, false, false]));
+    assert_eq!(choices(encoded(&(3usize, [7u8; 32], (false, true, true)))), (3, [false, true, true, false]));
+    assert_eq!(choices(encoded(&(3usize, [7u8; 32], (true, true, false, true)))), (3, [true, true, false, true]));
 }
 
 /// Everything is kept, and at once.
@@ -127,6 +131,31 @@ fn every_call_resumes_to_the_same_result_on_other_ranks_and_threads() {
                 Err(Error::Cancelled) if fifths < 5 => {}
                 result => assert!(result.unwrap().unwrap() == expected, "{name}"),
             }
+        }
+    }
+}
+
+#[test]
+fn a_lifting_that_ranks_began_goes_on_from_its_state_on_any_number_of_them() {
+    let liftings = ["solve with long entries", "solve with a second basis in common", "solve with the primes divided"];
+    for (name, call) in CALLS.iter().filter(|(name, _)| liftings.contains(name)) {
+        // The result unless it was cancelled, and the reports of progress.
+        let on = |ranks: usize, folder: &Path, allowed: usize| {
+            let (mut options, count) =
+                (vec![Options::new().threads(1); ranks], counted(keeping(folder).threads(1), allowed));
+            options[0] = count.0;
+            (on_threads(&options, call).results.remove(0).ok().flatten(), count.1.load(Relaxed))
+        };
+        let (expected, whole) = on(3, tempfile::tempdir().unwrap().path(), usize::MAX);
+        assert!(expected == call(Options::new()).ok(), "{name}");
+        for (percent, ranks) in [(50, 1), (50, 3), (90, 2), (90, 3)] {
+            let folder = tempfile::tempdir().unwrap();
+            assert!(on(3, folder.path(), whole * percent / 100).0.is_none(), "{name}");
+            let (result, rest) = on(ranks, folder.path(), usize::MAX);
+            assert!(
+                result == expected && (ranks < 3 || percent < 90 || rest < whole),
+                "{name}, {percent}%, {ranks} ranks"
+            );
         }
     }
 }

@@ -74,6 +74,10 @@ pub(crate) const CALLS: &[(&str, Call)] = &[
     ("solve with a second basis in common", |options| {
         text(dense(12, 9000).solve_with(&sides(12, 1), &options.solve_method(SolveMethod::PAdic)))
     }),
+    ("solve with the primes divided", |mut options| {
+        options.divides_every_lifting = true;
+        text(dense(30, 400).solve_with(&sides(30, 2), &options.solve_method(SolveMethod::PAdic)))
+    }),
     ("numeric solve", |options| {
         text(dense(70, 8).solve_with(&sides(70, 1), &options.solve_method(SolveMethod::Numeric)))
     }),

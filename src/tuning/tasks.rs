@@ -42,6 +42,14 @@ pub(crate) const MOST_STRETCHES: f64 = 12.0;
 pub(crate) const GATHERED_BITS: f64 = if cfg!(test) { 7000.0 } else { 20_000.0 };
 pub(crate) const GATHERED_ENTRIES: usize = if cfg!(test) { 100 } else { 4096 };
 
+/// In a divided lifting, the exchange after half a step, and each byte in it. They are estimates, with which two ranks on Zen 4
+/// take the faster way at orders 64 to 2000.
+pub(crate) const EXCHANGE: f64 = 1e6;
+pub(crate) const EXCHANGED_BYTE: f64 = 0.6;
+
+/// Its shares are fixed, so rank 0 leaves this many times the lattice's estimate free. On Zen 4 the lattice took up to 1.6 times that.
+pub(crate) const LATTICE_ALLOWANCE: f64 = 1.3;
+
 /// Right-hand sides are dealt out once each rank gets this many. Fewer are bound by memory, and cost nearly as much.
 pub(crate) const SHARED_SIDES: usize = 12;
 

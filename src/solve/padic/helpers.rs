@@ -82,7 +82,7 @@ impl Helpers {
         primes: &mut Primes,
         run: &Run<'_>,
     ) -> Result<Self> {
-        let bases = (1..layout.ranks).map(|_| primes.take(layout.first)).collect::<Result<_>>()?;
+        let bases = (1..layout.ranks.count()).map(|_| primes.take(layout.first)).collect::<Result<_>>()?;
         let posted = run.crew().map(|crew| crew.post(&Stretches::new(a), run)).transpose()?;
         let have_common_basis =
             layout.has_dear_images(norms) && run.store().is_none_or(|store| store.plan.shares_second_basis);
@@ -104,7 +104,7 @@ impl Helpers {
         let (job, mut gathering) = (Stretches::new(a), Gathering::default());
         let gather = |replies: Vec<Reply>| {
             replies.into_iter().filter_map(|reply| reply.reduced).try_for_each(|reduced| {
-                posted.tell_all(Errand::Gather(Cow::Borrowed(&reduced)))?;
+                posted.start_on_all::<Reply>(Errand::Gather(Cow::Borrowed(&reduced)))?;
                 gathering.take(reduced, a.rows())?;
                 run.progress(gathering.len(), rings.len())
             })

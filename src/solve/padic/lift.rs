@@ -1,6 +1,7 @@
 //! One p-adic lifting under way: its residual, and the step to the next digit.
 
-use super::{Images, Matrix, PAdic, Split, WORD_BITS};
+use super::divided::Exchange;
+use super::{Matrix, PAdic, Split, WORD_BITS};
 use crate::context::Run;
 use crate::error::Result;
 use crate::ffi::{IntMatrix, Integer, View, ViewMut};
@@ -8,6 +9,7 @@ use crate::matrix::{Grid, Packed, tiles};
 use crate::modular::{Arithmetic, FloatRing, Ring, floats};
 use crate::simd::{nearest, vectorized};
 use crate::solve::feed::{Feed, FeedState, take_digit};
+use crate::solve::guessing::Patience;
 use crate::solve::radix::{Digits, Expansion, ExpansionState};
 use crate::tasks::{Decode, Encode, Keeper};
 
@@ -16,11 +18,13 @@ pub(super) struct Lift<'a> {
     padic: &'a PAdic,
     /// One row of exact values, or a row for each prime of the second basis.
     residual: Grid<f64>,
-    feed: Feed<'a>,
+    feed: Feed,
     /// The feed's short entries: exact, or in the first basis and in the second.
     short: Vec<Grid<f64>>,
     /// What is left of a square matrix that multiplies `B` in place of the scale, by rows; or nothing.
     pub(super) mixing: Vec<Integer>,
+    /// In a divided lifting, once the other ranks have its feed.
+    exchange: Option<Exchange<'a>>,
 }
 
 /// The two bases, the residual, the feed and the mixing.
@@ -28,30 +32,48 @@ pub(super) type LiftState = ((Vec<FloatRing>, Vec<FloatRing>), Grid<f64>, FeedSt
 
 impl<'a> Lift<'a> {
     pub(super) fn start(padic: &'a PAdic, b: &IntMatrix, scale: &Integer, run: &Run<'_>) -> Result<Self> {
-        let mut carried = vec![false; padic.n];
-        // In the second basis, with row sums and short entries below 2ᶜ ≤ Y/16, the residual stays below 1.1·2ᶜ + 1.
-        let (short_bits, rows) = match &padic.matrix {
+        let (feed, short, rows) = match &padic.matrix {
             Matrix::Words(split) => {
+                let mut carried = vec![false; padic.n];
                 split.long.iter().for_each(|&(i, _, _)| carried[i] = true);
-                (WORD_BITS, 1)
+                let feed = Feed::new(b, scale, &padic.base.value, WORD_BITS, carried);
+                let short = Grid::from_vec(1, b.rows() * padic.n, floats(feed.short.view()).into_vec());
+                (feed, vec![short], 1)
             }
-            Matrix::Residues(images) => (images.basis.modulus().bits() - 5, images.basis.len()),
-        };
-        let feed = Feed::new(b, scale, &padic.base.value, short_bits, carried);
-        let short = match &padic.matrix {
-            Matrix::Words(_) => vec![Grid::from_vec(1, b.rows() * padic.n, floats(feed.short.view()).into_vec())],
             Matrix::Residues(images) => {
-                vec![padic.basis.residues(feed.short.view(), run)?, images.basis.residues(feed.short.view(), run)?]
+                let feed = images.feed(b, scale);
+                let short = images.short_entries(&feed, run)?;
+                (feed, short, images.second.len())
             }
         };
-        Ok(Self { padic, residual: Grid::zeros(rows, b.rows() * padic.n), feed, short, mixing: Vec::new() })
+        let residual = Grid::zeros(rows, b.rows() * padic.n);
+        Ok(Self { padic, residual, feed, short, mixing: Vec::new(), exchange: None })
     }
 
     /// The residues of the next digit.
     fn step(&mut self, run: &Run<'_>) -> Result<Grid<f64>> {
-        match &self.padic.matrix {
-            Matrix::Words(split) => self.step_in_words(split, run),
-            Matrix::Residues(images) => self.step_in_residues(images, run),
+        // A step has three stages at most.
+        loop {
+            if let Some(digit) = self.advance(Patience::Wait, run)? {
+                return Ok(digit);
+            }
+        }
+    }
+
+    /// Does a step and gives its digit, or in a divided lifting does a stage of one.
+    fn advance(&mut self, patience: Patience, run: &Run<'_>) -> Result<Option<Grid<f64>>> {
+        match (&self.padic.matrix, &self.padic.holders) {
+            (Matrix::Words(split), _) => self.step_in_words(split, run).map(Some),
+            (Matrix::Residues(images), None) => {
+                let mut digit = Grid::zeros(images.digit_rows(), self.residual.cols());
+                images.digit(&mut self.residual, &mut self.feed, &self.short, digit.view_mut(), run)?;
+                images.next_residual(&mut self.residual, &digit, run)?;
+                Ok(Some(digit))
+            }
+            (Matrix::Residues(images), Some(holders)) => {
+                let exchange = self.exchange.take().map_or_else(|| Exchange::start(images, holders, &self.feed), Ok)?;
+                self.exchange.insert(exchange).advance((&mut self.residual, &mut self.feed, &self.short), patience, run)
+            }
         }
     }
 
@@ -77,8 +99,17 @@ impl<'a> Lift<'a> {
 
     /// Each row of `weights` times the next digit of each solution.
     pub(super) fn combined_step(&mut self, weights: &Packed, run: &Run<'_>) -> Result<Digits> {
-        let values = self.padic.basis.combinations(weights, self.step(run)?.view());
-        Ok(Digits { values, primes: self.padic.basis.rings().to_vec() })
+        Ok(self.padic.combined(weights, &self.step(run)?))
+    }
+
+    /// The same, unless it does only a stage of that step, or would have to wait for other ranks and is not to.
+    pub(super) fn combined_stage(
+        &mut self,
+        weights: &Packed,
+        patience: Patience,
+        run: &Run<'_>,
+    ) -> Result<Option<Digits>> {
+        Ok(self.advance(patience, run)?.map(|digit| self.padic.combined(weights, &digit)))
     }
 
     /// The number of right-hand sides.
@@ -108,7 +139,9 @@ impl<'a> Lift<'a> {
                 }
             },
         );
-        let (digit, count) = (self.padic.digit(&reduced, run)?, residual.len() / n);
+        let (mut digit, count) = (Grid::zeros(1, residual.len()), residual.len() / n);
+        self.padic.inverses[0].apply(View::new(reduced.data(), count, n), ViewMut::new(digit.data_mut(), count, n));
+        run.checkpoint()?;
         a.short.sub_products(View::new(digit.data(), count, n), ViewMut::new(residual, count, n));
         let prime = ring.modulus();
         for (v, x) in digit.data().chunks(n).enumerate() {
@@ -130,38 +163,13 @@ impl<'a> Lift<'a> {
         Ok(digit)
     }
 
-    fn step_in_residues(&mut self, a: &Images, run: &Run<'_>) -> Result<Grid<f64>> {
-        let first = &self.padic.basis;
-        let mut digits = vec![self.feed.scale_digit()];
-        digits.extend(self.feed.carry_digits());
-        let mut reduced = a.to_first.apply(&a.basis, first, self.residual.view(), run)?;
-        for (basis, short, residual) in
-            [(first, &self.short[0], &mut reduced), (&a.basis, &self.short[1], &mut self.residual)]
-        {
-            if digits.iter().any(|digit| !digit.is_zero()) {
-                let digits = basis.residues(View::new(&digits, 1, digits.len()), run)?;
-                for (i, (ring, row)) in basis.rings().iter().zip(residual.view_mut().into_rows()).enumerate() {
-                    self.feed.places().zip(&digits.row(i)[1..]).for_each(|(index, digit)| row[index] += digit);
-                    ring.sub_multiple(row, &-digits[(i, 0)], short.row(i));
-                }
-            }
-        }
-        let digit = self.padic.digit(&reduced, run)?;
-        let extended = a.from_first.apply(first, &a.basis, digit.view(), run)?;
-        let product = self.padic.product(a, &extended, run)?;
-        for (i, (ring, row)) in a.basis.rings().iter().zip(self.residual.view_mut().into_rows()).enumerate() {
-            ring.sub_multiple(row, &1.0, product.row(i));
-            ring.scale(row, &a.reciprocals[i]);
-        }
-        Ok(digit)
-    }
-
-    /// Gives up the other right-hand sides.
+    /// Gives up the other right-hand sides, unless it is within a step.
     pub(super) fn keep_first_side(&mut self) {
         let n = self.padic.n;
-        if self.residual.cols() == n {
+        if self.residual.cols() == n || self.exchange.as_ref().is_some_and(|exchange| !exchange.is_between_steps()) {
             return;
         }
+        self.exchange = None;
         self.feed.keep_first_row();
         self.residual = Grid::copied(self.residual.view().block(.., ..n));
         for short in &mut self.short {
@@ -185,7 +193,7 @@ impl<'a> Lift<'a> {
         self.take_up(state).map(|()| beside)
     }
 
-    /// Goes on from this state, unless it has other bases.
+    /// Before its first step, goes on from this state, unless it has other bases.
     pub(super) fn take_up(&mut self, ((first, second), residual, feed, mixing): LiftState) -> Option<()> {
         if self.padic.bases() != (&first, &second) {
             return None;
@@ -240,7 +248,7 @@ impl<'a> Lift<'a> {
     pub(super) fn into_rest(self, run: &Run<'_>) -> Result<IntMatrix> {
         let mut entries = match &self.padic.matrix {
             Matrix::Words(_) => self.residual.data().iter().map(|&r| (r as i64).into()).collect(),
-            Matrix::Residues(images) => images.basis.integers(self.residual.view(), run)?,
+            Matrix::Residues(images) => images.second.integers(self.residual.view(), run)?,
         };
         let (rows, cols) = self.feed.short.shape();
         self.feed.drain_into(&mut entries);

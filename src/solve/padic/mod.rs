@@ -4,14 +4,22 @@
 //! is about as long as an entry of `A`. So it is exact in a float if the entries are short, and otherwise it lives in
 //! a second residue basis `Y`, where the division by `X` is a multiplication.
 
+mod divided;
 mod errands;
 mod gathering;
 mod helpers;
+mod images;
 mod joint;
 mod lift;
 
+use std::sync::Arc;
+
+pub(super) use self::divided::Holders;
+pub(crate) use self::divided::Holding;
 pub(crate) use self::errands::Stretches;
 pub(super) use self::helpers::Helpers;
+use self::images::Images;
+pub(super) use self::images::second_basis;
 pub(super) use self::joint::Joint;
 use self::lift::Lift;
 use super::block_inverse::BlockInverse;
@@ -20,33 +28,16 @@ use super::layout::{Layout, Shape, Storage};
 use super::lifting::{Bounds, Guess, Lifted, Lifting, PLAIN};
 use super::operator::Operator;
 use super::radix::{Base, Digits};
-use crate::context::{Run, parallel};
-use crate::error::{Error, Result};
-use crate::ffi::{IntMatrix, Integer, View, ViewMut};
+use crate::context::Run;
+use crate::error::Result;
+use crate::ffi::{IntMatrix, Integer};
 use crate::matrix::{Grid, Norms, Packed};
-use crate::modular::{Arithmetic, Basis, Extension, FloatRing, Primes, Ring};
+use crate::modular::{Basis, FloatRing, Primes};
 use crate::tasks::Keeper;
-use crate::tuning::GEMM_TERM;
 
 /// A row sum of `A`, and an entry of `B`, below 2 to this power keep the residual exact in a float: with digits
 /// below 2²²·⁵ + 2, the terms of `r + digit·B + carry − A·x` add up to less than 2⁵²·⁶.
 pub(super) const WORD_BITS: u64 = 29;
-
-/// Calls `apply(i, vectors, out)` for each row `i` of `residues`, which holds vectors of length `n`.
-fn for_each_prime(
-    n: usize,
-    residues: &Grid<f64>,
-    run: &Run<'_>,
-    apply: impl Fn(usize, View<'_, f64>, ViewMut<'_, f64>) + Sync + Send,
-) -> Result<Grid<f64>> {
-    let (mut out, count) = (Grid::zeros(residues.rows(), residues.cols()), residues.cols() / n);
-    let work = if residues.rows() > 1 { GEMM_TERM * (residues.data().len() * n) as f64 } else { 0.0 };
-    parallel::try_for_each(work, out.view_mut().into_rows().enumerate(), |(i, out)| {
-        apply(i, View::new(residues.row(i), count, n), ViewMut::new(out, count, n));
-        run.checkpoint()
-    })?;
-    Ok(out)
-}
 
 /// `A` as short entries and a few long ones, if it is of that kind.
 pub(super) struct Split {
@@ -81,24 +72,6 @@ impl Split {
     }
 }
 
-/// `A` in the second basis.
-struct Images {
-    basis: Basis,
-    matrices: Vec<Operator>,
-    /// `X⁻¹` modulo each prime.
-    reciprocals: Vec<f64>,
-    to_first: Extension,
-    from_first: Extension,
-}
-
-/// From the next of these primes. If the short ones run out, it has any that the first basis has not, as those of other ranks.
-pub(super) fn second_basis(first: &Basis, are_short: bool, row_sum_bits: u64, primes: &mut Primes) -> Result<Basis> {
-    let bits = row_sum_bits as f64 + 4.0;
-    let rings = primes.take_bits(bits, &Integer::ONE)?;
-    let have_run_out = are_short && !rings.iter().copied().all(Primes::is_short);
-    Ok(Basis::new(if have_run_out { Primes::short_first().take_bits(bits, first.modulus())? } else { rings }))
-}
-
 enum Matrix {
     Words(Split),
     Residues(Box<Images>),
@@ -107,11 +80,12 @@ enum Matrix {
 pub(super) struct PAdic {
     n: usize,
     pub(super) layout: Layout,
-    basis: Basis,
+    basis: Arc<Basis>,
     base: Base,
-    /// `A⁻¹` modulo each prime of that basis.
+    /// `A⁻¹` modulo each prime of that basis, but for the last ones if other ranks hold those.
     pub(super) inverses: Vec<BlockInverse>,
     matrix: Matrix,
+    holders: Option<Holders>,
 }
 
 impl PAdic {
@@ -124,20 +98,47 @@ impl PAdic {
         images: impl FnOnce(&Basis) -> Result<(Basis, Vec<Operator>)>,
         run: &Run<'_>,
     ) -> Result<Self> {
-        let first = Basis::new(inverses.iter().map(BlockInverse::ring).collect());
+        let first = Arc::new(Basis::new(inverses.iter().map(BlockInverse::ring).collect()));
         let matrix = match split {
             Some(split) => Matrix::Words(split),
             None => {
-                let (basis, matrices) = images(&first)?;
-                let reciprocals = basis.rings().iter().map(|ring| ring.inverse(&ring.element(first.modulus())));
-                let reciprocals =
-                    reciprocals.collect::<Option<_>>().ok_or_else(|| Error::internal("the bases share a prime"))?;
-                let (to_first, from_first) =
-                    (Extension::new(&basis, &first, run)?, Extension::new(&first, &basis, run)?);
-                Matrix::Residues(Box::new(Images { basis, matrices, reciprocals, to_first, from_first }))
+                let (second, matrices) = images(&first)?;
+                Matrix::Residues(Box::new(Images::new(
+                    n,
+                    (Arc::clone(&first), second),
+                    inverses.clone(),
+                    (0, matrices),
+                    run,
+                )?))
             }
         };
-        Ok(Self { n, layout, base: Base::new(first.modulus().clone()), basis: first, inverses, matrix })
+        Ok(Self { n, layout, base: Base::new(first.modulus().clone()), basis: first, inverses, matrix, holders: None })
+    }
+
+    /// The same where `holders` have the rest of the first basis. The second is from the next of these primes.
+    pub(super) fn divided(
+        (a, norms): (&IntMatrix, &Norms),
+        layout: Layout,
+        inverses: Vec<BlockInverse>,
+        holders: Holders,
+        primes: &mut Primes,
+        run: &Run<'_>,
+    ) -> Result<Self> {
+        let rings = inverses.iter().map(BlockInverse::ring).chain(holders.first.iter().copied());
+        let first = Arc::new(Basis::new(rings.collect()));
+        let second = second_basis(&first, layout.is_short, norms.row_sum_bits, primes)?;
+        let (n, own) = (a.rows(), layout.own_part(second.len()));
+        holders.reduce(&first, &second, own)?;
+        let matrices = Operator::modulo_each(a, &second.rings()[..own], run)?;
+        let matrix = Matrix::Residues(Box::new(Images::new(
+            n,
+            (Arc::clone(&first), second),
+            inverses.clone(),
+            (0, matrices),
+            run,
+        )?));
+        let base = Base::new(first.modulus().clone());
+        Ok(Self { n, layout, base, basis: first, inverses, matrix, holders: Some(holders) })
     }
 
     /// `A` packed, if all its entries are short.
@@ -148,19 +149,19 @@ impl PAdic {
         }
     }
 
-    /// The digit that these residuals ask for.
-    fn digit(&self, residuals: &Grid<f64>, run: &Run<'_>) -> Result<Grid<f64>> {
-        for_each_prime(self.n, residuals, run, |i, vectors, out| self.inverses[i].apply(vectors, out))
+    /// Whether other ranks take part in each step.
+    pub(super) fn has_holders(&self) -> bool {
+        self.holders.is_some()
     }
 
-    /// `A` times a digit, in the second basis.
-    fn product(&self, a: &Images, digit: &Grid<f64>, run: &Run<'_>) -> Result<Grid<f64>> {
-        for_each_prime(self.n, digit, run, |i, vectors, out| a.matrices[i].apply(vectors, out))
+    /// Each row of `weights` times this digit of each solution.
+    fn combined(&self, weights: &Packed, digit: &Grid<f64>) -> Digits {
+        Digits { values: self.basis.combinations(weights, digit.view()), primes: self.basis.rings().to_vec() }
     }
 
     /// The two bases. A saved state is of use only with the same ones.
     fn bases(&self) -> (&[FloatRing], &[FloatRing]) {
-        (self.basis.rings(), if let Matrix::Residues(images) = &self.matrix { images.basis.rings() } else { &[] })
+        (self.basis.rings(), if let Matrix::Residues(images) = &self.matrix { images.second.rings() } else { &[] })
     }
 }
 
@@ -190,18 +191,19 @@ impl Lifting for PAdic {
         let digit = |values: &Vec<Integer>| Digits { values: values.clone(), primes: self.basis.rings().to_vec() };
         let mut waiting = kept.iter().map(digit).collect();
         loop {
-            if !guessing.is_simultaneous() {
-                lift.keep_first_side();
-            }
-            let next_digit = || {
-                let sums = lift.combined_step(&weights, run)?;
-                if keeper.is_active() {
+            let is_narrowed = !guessing.is_simultaneous();
+            let next_digit = |patience| {
+                if is_narrowed {
+                    lift.keep_first_side();
+                }
+                let sums = lift.combined_stage(&weights, patience, run)?;
+                if let Some(sums) = sums.as_ref().filter(|_| keeper.is_active()) {
                     kept.push(sums.values.clone());
                     keeper.offer(&(lift.state(), &kept));
                 }
                 Ok(sums)
             };
-            if let Some(guess) = guessing.push_all(&mut waiting, next_digit, run)? {
+            if let Some(guess) = guessing.push_all(&mut waiting, next_digit, self.has_holders(), run)? {
                 return Ok(Some(guess));
             }
         }
@@ -239,21 +241,5 @@ impl Lifting for PAdic {
         let (values, shift) = lift.expand(bits, keeper, run)?;
         let rest = if lift.is_exact() { None } else { Some((shift, lift.into_rest(run)?)) };
         Ok(Some(Lifted { numerators: IntMatrix::from_storage(b.rows(), b.cols(), values), rest }))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_second_basis_takes_another_rank_s_short_primes_before_long_ones() {
-        for (bits, short_count) in [(600, 50), (2000, 156), (4000, 263)] {
-            let mut primes = Primes::short_first();
-            let (_other, own) = (primes.take(200).unwrap(), Basis::new(primes.take(200).unwrap()));
-            let second = second_basis(&own, true, bits - 4, &mut primes).unwrap();
-            assert!(second.modulus().log2() > bits as f64 && second.modulus().gcd(own.modulus()).is_one());
-            assert_eq!(second.rings().iter().filter(|&&ring| Primes::is_short(ring)).count(), short_count);
-        }
     }
 }

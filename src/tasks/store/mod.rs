@@ -40,12 +40,14 @@ pub(crate) struct Plan {
     pub(crate) reckons_with_spectra: bool,
     /// Whether the ranks of a lifting may have their second basis in common. Likewise.
     pub(crate) shares_second_basis: bool,
+    /// Whether they may divide the primes of both bases between them. Likewise.
+    pub(crate) divides_liftings: bool,
 }
 
 impl Encode for Plan {
     fn encode(&self, out: &mut Encoder<'_>) {
         out.put(&(self.ranks, self.random_key, self.allows_wide_primes, self.reckons_with_spectra));
-        out.put(&self.shares_second_basis);
+        out.put(&(self.shares_second_basis, self.divides_liftings));
     }
 }
 
@@ -57,6 +59,7 @@ impl Decode for Plan {
             allows_wide_primes: input.take().unwrap_or(false),
             reckons_with_spectra: input.take().unwrap_or(false),
             shares_second_basis: input.take().unwrap_or(false),
+            divides_liftings: input.take().unwrap_or(false),
         })
     }
 }
@@ -109,6 +112,7 @@ impl Store {
                 allows_wide_primes: Level::best().ifma().is_some(),
                 reckons_with_spectra: true,
                 shares_second_basis: true,
+                divides_liftings: true,
             },
             chosen_interval,
             options: options.clone(),

@@ -1,17 +1,20 @@
 //! The choices of a p-adic lifting, and what they cost: the primes, and the shape of a simultaneous reconstruction.
 
-use crate::context::Run;
+mod ranks;
+
+use std::fmt::{self, Display, Formatter};
+
+pub(super) use self::ranks::Ranks;
 use crate::matrix::Norms;
 use crate::modular::{FloatRing, Primes};
 use crate::simd::Level;
+use crate::tuning::big_product;
 use crate::tuning::lifting::{
     BASIS_SETUP, CACHE_STEP, CALL, CONVERTED_ENTRY, EXTENSION_TERM, FRACTION_SETUP, LONG_ENTRY,
     PLAIN_RECONSTRUCTION_PRODUCTS, RESIDUE_ENTRY, SETUP, SHAPES, TYPICAL_SHARE, inverse_cost, lattice_cost,
     stream_cost,
 };
 use crate::tuning::projection::assembly_cost;
-use crate::tuning::tasks::{GATHERED_BITS, JOINING_PRODUCTS, LATTICE_GROWTH, LATTICE_TAIL, POSTED_WORD};
-use crate::tuning::{CONVERTED_TOGETHER, big_product};
 
 /// How `A` is held for the residual.
 #[derive(Clone, Copy)]
@@ -51,9 +54,21 @@ pub(super) struct Layout {
     /// The bytes in an entry of the packed `A`.
     entry_bytes: f64,
     long_entries: usize,
-    /// The number of ranks that each lift with such bases.
-    pub(super) ranks: usize,
+    pub(super) ranks: Ranks,
     by_spectra: bool,
+}
+
+/// The first basis, for the report.
+impl Display for Layout {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let kind = if self.is_short { "short prime" } else { "prime" };
+        write!(out, "{} {kind}{}", self.first, if self.first == 1 { "" } else { "s" })?;
+        match self.ranks {
+            Ranks::ALONE => Ok(()),
+            Ranks::Joint(count) => write!(out, ", on each of {count} ranks"),
+            Ranks::Divided(count) => write!(out, ", divided between {count} ranks"),
+        }
+    }
 }
 
 /// The time to set up two bases, with this many primes in the second.
@@ -64,11 +79,11 @@ fn bases_cost(second: f64) -> f64 {
 impl Layout {
     /// The cheapest layout for a typical use.
     pub(super) fn best(n: usize, norms: &Norms, storage: Storage, means: Means) -> Self {
-        Self::best_on(1, n, norms, storage, means)
+        Self::best_on(Ranks::ALONE, n, norms, storage, means)
     }
 
-    /// The same when this many ranks lift.
-    fn best_on(ranks: usize, n: usize, norms: &Norms, storage: Storage, means: Means) -> Self {
+    /// The same on these ranks.
+    fn best_on(ranks: Ranks, n: usize, norms: &Norms, storage: Storage, means: Means) -> Self {
         let entry_bits = norms.row_sum_bits as f64 - (n as f64).log2();
         let long = Self {
             n,
@@ -99,7 +114,7 @@ impl Layout {
 
     /// The largest first basis for which there are primes. One rank's second basis may have those of another's first.
     fn most_first(&self) -> usize {
-        let short = (Primes::SHORT_COUNT / self.ranks).min(Primes::SHORT_COUNT.saturating_sub(self.second));
+        let short = (Primes::SHORT_COUNT / self.ranks.liftings()).min(Primes::SHORT_COUNT.saturating_sub(self.second));
         if self.is_short { short } else { usize::MAX }
     }
 
@@ -109,28 +124,6 @@ impl Layout {
         let means = Means { short_primes: false, spectra: false };
         let layout = Self { is_short, first: basis.len(), ..Self::best(n, norms, storage, means) };
         if layout.second == 0 { layout } else { Self { second: layout.second_size(norms), ..layout } }
-    }
-
-    /// The best layout on some of the ranks, if it gains on this one.
-    pub(super) fn on_ranks(&self, norms: &Norms, storage: Storage, run: &Run<'_>) -> Option<Self> {
-        let counts =
-            std::iter::successors(Some(run.ranks()), |ranks| Some(ranks.div_ceil(2))).take_while(|&ranks| ranks > 1);
-        let means = Means { short_primes: self.is_short, spectra: self.by_spectra };
-        let layouts = counts.map(|ranks| Self::best_on(ranks, self.n, norms, storage, means));
-        let best = layouts.min_by(|a, b| a.typical_cost().total_cmp(&b.typical_cost()))?;
-        let posting = POSTED_WORD * (self.n * self.n) as f64 * (1.0 + norms.mean_bits / 64.0);
-        run.is_worth_moving(self.typical_cost() - best.typical_cost() - posting).then_some(best)
-    }
-
-    /// Whether the images take much longer to make than to send. It is the same on every CPU.
-    pub(super) fn has_dear_images(&self, norms: &Norms) -> bool {
-        !self.is_short && self.second > 0 && norms.mean_bits >= GATHERED_BITS
-    }
-
-    /// The time that the other ranks save on numerators of this length.
-    pub(super) fn gain_of_ranks(&self, sides: usize, bits: f64) -> f64 {
-        let joining = (sides * self.n) as f64 * JOINING_PRODUCTS * big_product(bits / 2.0, bits / 2.0);
-        bits * (self.own_bit_cost(sides) - self.bit_cost(sides)) - joining * (self.ranks as f64).log2()
     }
 
     /// A time that the set-up of every layout takes at least, since long primes make the smallest second basis.
@@ -175,23 +168,26 @@ impl Layout {
 
     /// The time for the inverses and the images.
     pub(super) fn setup_cost(&self) -> f64 {
-        let (entries, first, second) = ((self.n * self.n) as f64, self.first as f64, self.second as f64);
-        let converting = entries * (first + second + 1.0) * (CONVERTED_ENTRY + EXTENSION_TERM * second / 2.0);
+        let (first, second, share) = (self.first as f64, self.second as f64, self.largest_share());
         let bases = if self.second == 0 { 0.0 } else { bases_cost(second) };
-        SETUP + first * inverse_cost(self.n, self.is_short) + converting + bases
+        let converting = self.converting_cost(first + second + 1.0);
+        SETUP + share * first * inverse_cost(self.n, self.is_short) + share * converting + bases
     }
 
-    /// The time for one bit of the solutions for this many right-hand sides.
-    fn bit_cost(&self, sides: usize) -> f64 {
-        self.own_bit_cost(sides) / self.ranks as f64
+    /// The time to reduce the matrix modulo this many primes.
+    fn converting_cost(&self, primes: f64) -> f64 {
+        (self.n * self.n) as f64 * primes * (CONVERTED_ENTRY + EXTENSION_TERM * self.second as f64 / 2.0)
     }
 
-    /// The same on one rank.
+    /// Vector loops hold a long residue in three bytes. Counting so would choose other primes than saved liftings have.
+    fn residue_bytes(&self) -> f64 {
+        if self.is_short { 2.0 } else { 4.0 }
+    }
+
+    /// The time for one bit of the solutions for this many right-hand sides, on one rank.
     pub(super) fn own_bit_cost(&self, sides: usize) -> f64 {
         let (n, first, second) = (self.n as f64, self.first as f64, self.second as f64);
-        // Vector loops hold a long residue in three bytes. Counting so would choose other primes than saved liftings have.
-        let residue_bytes = if self.is_short { 2.0 } else { 4.0 };
-        let held = first + second;
+        let (held, residue_bytes) = (first + second, self.residue_bytes());
         let (bytes, work) = match self.second {
             0 if self.entry_bytes > 2.0 => (residue_bytes + self.entry_bytes, self.residue_work() + 4.0),
             0 => (residue_bytes + self.entry_bytes, self.residue_work() + if self.is_short { 1.0 } else { 2.0 }),
@@ -221,13 +217,11 @@ impl Layout {
 
     /// The memory for the inverses, the images and their making.
     pub(super) fn bytes(&self) -> f64 {
-        let (entries, matrices) = ((self.n * self.n) as f64, (self.first + self.second) as f64);
-        entries * (32.0 + 4.0 * matrices) + 24.0 * (self.second * self.second) as f64
+        self.matrix_bytes(self.first + self.second) + 24.0 * (self.second * self.second) as f64
     }
 
-    /// The same if the images come from several ranks. A batch of them is held until all its rows have come.
-    pub(super) fn bytes_in_gathering(&self) -> f64 {
-        self.bytes() + 3.0 * (self.n * self.n * self.second.min(CONVERTED_TOGETHER)) as f64
+    fn matrix_bytes(&self, primes: usize) -> f64 {
+        (self.n * self.n) as f64 * (32.0 + 4.0 * primes as f64)
     }
 
     /// A product of residues, in products of 16-bit integers.
@@ -248,18 +242,19 @@ impl Layout {
         choices.map(|shape| (self.cost_by(shape), shape)).min_by(|a, b| a.0.total_cmp(&b.0))?.1
     }
 
-    fn cost_by(&self, shape: Option<Shape>) -> f64 {
+    /// The times to lift, on all the ranks, and to reconstruct.
+    fn guessing_parts(&self, shape: Option<Shape>) -> (f64, f64) {
         let bits = self.hadamard_bits;
-        let (lifting, reconstruction) = match shape {
+        match shape {
             None => (2.0 * bits * self.bit_cost(1), PLAIN_RECONSTRUCTION_PRODUCTS * big_product(bits, bits)),
             Some(Shape { sides, probes }) => {
                 let precision = bits / sides as f64 + bits / probes as f64;
                 (precision * self.bit_cost(sides), lattice_cost(sides, probes, bits, self.by_spectra))
             }
-        };
-        // Rank 0 reconstructs alone, but until the last digit the others lift meanwhile.
-        let ranks = self.ranks as f64;
-        let meanwhile = (1.0 - LATTICE_TAIL + LATTICE_GROWTH * (ranks - 1.0)) * reconstruction;
-        (lifting + meanwhile / ranks).max(meanwhile) + LATTICE_TAIL * reconstruction
+        }
+    }
+
+    fn cost_by(&self, shape: Option<Shape>) -> f64 {
+        self.overlapped_cost(self.guessing_parts(shape))
     }
 }
