@@ -100,8 +100,8 @@ impl<'a> Guessing<'a> {
     /// Takes the waiting digits of the only lifting. Unless they give a guess, it replaces them by one or more from `next`, which
     /// gives a digit within a few patient calls.
     ///
-    /// A lattice takes in a block mostly on one thread, so the others go on lifting meanwhile. If there are none but the lifting
-    /// `is_divided`, this thread turns to it whenever the other ranks let it go on.
+    /// A lattice takes in a block mostly on one thread, so the others go on lifting meanwhile. If there is no other thread and the
+    /// lifting is divided, this one turns to it whenever the other ranks let it go on.
     pub(super) fn push_all(
         &mut self,
         waiting: &mut Vec<Digits>,

@@ -97,7 +97,7 @@ pub(super) struct Facts {
     /// Its digest, if there is a checkpoint.
     pub(super) digest: Option<Digest>,
     /// Whether a lifting takes all the ranks, so that no two should run at once.
-    pub(super) is_joint: bool,
+    pub(super) takes_all_ranks: bool,
 }
 
 impl Facts {
@@ -297,7 +297,7 @@ pub(super) fn solve(
     // Batches are independent. They give each thread its own, where there are enough right-hand sides.
     let work = 0.004 * (b.rows() * b.cols() * b.cols()) as f64 * first.numerator_bits as f64;
     // But a checkpoint must find the same few right-hand sides together at any thread count.
-    let is_one_lifting = facts.is_joint || facts.digest.is_some() && !run.is_task();
+    let is_one_lifting = facts.takes_all_ranks || facts.digest.is_some() && !run.is_task();
     let work = if is_one_lifting { 0.0 } else { work };
     let threads = parallel::width(work).min(b.rows().div_ceil(2));
     let size = b.rows().div_ceil(b.rows().div_ceil(LIFTING_BATCH).next_multiple_of(threads));
@@ -327,7 +327,7 @@ fn by_matrix_fraction(
     let weights = denominator.transpose();
     let bits = weights.max_bits() + whole_bits + MARGIN_BITS;
     let compute = |keeper: &mut Keeper<'_>, run: &Run<'_>| lifting.combinations(sides, &weights, bits, keeper, run);
-    let name = if facts.is_joint { "joint matrix fraction" } else { "matrix fraction" };
+    let name = if facts.takes_all_ranks { "joint matrix fraction" } else { "matrix fraction" };
     let numerators = match facts.kept_work(bits * sides.rows() as u64) {
         Some(work) => resumable(&(name, facts.digest, sides, &weights, bits), work, run, compute)?,
         None => compute(&mut Keeper::default(), run)?,

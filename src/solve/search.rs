@@ -53,7 +53,7 @@ impl Search {
         let own = layout.own_part(layout.first).max(known);
         let rings = self.primes(layout).take(own - known)?;
         let Some(holders) = holders else {
-            self.try_each(a, layout, &rings, run)?;
+            self.try_each(a, &rings, run)?;
             let own = self.inverses.len();
             while self.inverses.len() < layout.first {
                 self.try_primes(a, layout, layout.first - self.inverses.len(), run)?;
@@ -61,7 +61,7 @@ impl Search {
             return Ok(if layout.ranks.are_divided() { own } else { self.inverses.len() });
         };
         let inverting = holders.invert(self.primes(layout).take(layout.first.saturating_sub(own))?)?;
-        self.try_each(a, layout, &rings, run)?;
+        self.try_each(a, &rings, run)?;
         self.determinants.extend(holders.finish(inverting)?);
         while let missing @ 1.. = layout.first.saturating_sub(self.inverses.len() + holders.first.len()) {
             let inverting = holders.invert_more(self.primes(layout).take(missing)?)?;
@@ -73,14 +73,13 @@ impl Search {
     /// Eliminates modulo this many more primes.
     pub(super) fn try_primes(&mut self, a: &IntMatrix, layout: &Layout, count: usize, run: &Run<'_>) -> Result<()> {
         let rings = self.primes(layout).take(count)?;
-        self.try_each(a, layout, &rings, run)
+        self.try_each(a, &rings, run)
     }
 
-    fn try_each(&mut self, a: &IntMatrix, layout: &Layout, rings: &[FloatRing], run: &Run<'_>) -> Result<()> {
+    fn try_each(&mut self, a: &IntMatrix, rings: &[FloatRing], run: &Run<'_>) -> Result<()> {
         if rings.is_empty() {
             return Ok(());
         }
-        run.reserve(layout.bytes())?;
         let n = a.rows();
         for (pivots, inverse) in BlockInverse::modulo_each(a, rings, run)? {
             let rank = pivots.0.len();

@@ -107,6 +107,8 @@ impl Solver {
         // Until one prime shows the matrix to be nonsingular, they are tried one at a time and whatever the ranks: the pivots
         // of a singular matrix show in a transform.
         while search.inverses.is_empty() {
+            // Other ranks may yet take most of the primes.
+            run.reserve(if run.ranks() > 1 { layout.matrix_bytes(1) } else { layout.bytes() })?;
             search.try_primes(a, &layout, 1, run)?;
             if let Some(mut block) = search.block_to_check() {
                 let other = complement(&block.cols, n)[0];
@@ -120,6 +122,13 @@ impl Solver {
             }
         }
         layout = layout.on_ranks(norms, storage, run).unwrap_or(layout);
+        if !is_known {
+            run.reserve(if layout.ranks.are_divided() && run.crew().is_some() {
+                layout.own_bytes()
+            } else {
+                layout.bytes()
+            })?;
+        }
         let is_joint = layout.ranks.liftings() > 1;
         let helpers = is_joint.then(|| Helpers::new(a, norms, &layout, search.primes(&layout), run)).transpose()?;
         let mut holders = Holders::new(a, &layout, run)?;
@@ -145,7 +154,7 @@ impl Solver {
             hadamard_bits: norms.hadamard_bits(),
             bit_cost: layout.column_bit_cost(),
             digest: run.store().map(|_| digest(a)),
-            is_joint: layout.ranks.are_divided(),
+            takes_all_ranks: layout.ranks.are_divided(),
         };
         let (norm_bits, determinants) = (norms.row_sum_bits, search.determinants);
         Ok(Ok(Self { padic, helpers, known_count, inverse: OnceLock::new(), norm_bits, facts, prime, determinants }))
@@ -251,8 +260,11 @@ impl Solver {
         let guess = guess.cloned().map_or_else(fresh, Ok)?;
         // A joint lifting's lattice depends on when the digits came, and must not name this work in a checkpoint.
         let guess = Guess { lattice: guess.lattice.filter(|_| self.helpers.is_none()), ..guess };
-        // The other ranks will have tasks of their own, so rank 0 needs all the primes.
+        // Holders will have tasks of their own, so rank 0 then makes a solver with all its primes, beside this one.
         let given = Some(self).filter(|_| !self.padic.has_holders());
+        if given.is_none() {
+            run.reserve(self.padic.layout.own_bytes() + self.padic.layout.bytes())?;
+        }
         Sides {
             a: SharedMatrix::Lent(a),
             prime: self.prime,
@@ -296,7 +308,8 @@ impl Solver {
         }
         let _step = run.step("p-adic lifting");
         if let Some(joint) = self.joint(Some(a), run)
-            && let Some(solution) = lifting::solve(&joint, b, guess, Facts { is_joint: true, ..self.facts }, run)?
+            && let Some(solution) =
+                lifting::solve(&joint, b, guess, Facts { takes_all_ranks: true, ..self.facts }, run)?
         {
             return Ok(solution);
         }

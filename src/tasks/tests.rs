@@ -148,14 +148,15 @@ fn a_lifting_that_ranks_began_goes_on_from_its_state_on_any_number_of_them() {
         };
         let (expected, whole) = on(3, tempfile::tempdir().unwrap().path(), usize::MAX);
         assert!(expected == call(Options::new()).ok(), "{name}");
-        for (percent, ranks) in [(50, 1), (50, 3), (90, 2), (90, 3)] {
-            let folder = tempfile::tempdir().unwrap();
-            assert!(on(3, folder.path(), whole * percent / 100).0.is_none(), "{name}");
-            let (result, rest) = on(ranks, folder.path(), usize::MAX);
-            assert!(
-                result == expected && (ranks < 3 || percent < 90 || rest < whole),
-                "{name}, {percent}%, {ranks} ranks"
-            );
+        for ranks in [1, 2, 3, 5] {
+            let [from_start, _, from_near_end] = [1, whole / 2, whole * 9 / 10].map(|allowed| {
+                let folder = tempfile::tempdir().unwrap();
+                assert!(on(3, folder.path(), allowed).0.is_none(), "{name}");
+                let (result, rest) = on(ranks, folder.path(), usize::MAX);
+                assert!(result == expected, "{name} on {ranks} ranks");
+                rest
+            });
+            assert!(from_near_end < from_start, "{name} starts again on {ranks} ranks");
         }
     }
 }

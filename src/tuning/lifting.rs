@@ -86,7 +86,7 @@ pub(crate) fn lattice_cost(sides: usize, probes: usize, bits: f64, by_spectra: b
 /// A block of up to this many bits is taken in on digits in floats, and a longer one is halved. An estimate.
 pub(crate) const DIGITWISE_BITS: u32 = 500;
 
-/// The cofactors of up to this many primes are combined term by term, which takes fewer than 64.
+/// The cofactors of up to this many primes are combined term by term. `Integer::set_combination` takes no more.
 pub(crate) const COFACTORS_TERM_BY_TERM: usize = 63;
 
 /// Successive digits in a base of several primes are put together by one matrix product, of at most this depth. An estimate.

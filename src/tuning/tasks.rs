@@ -47,7 +47,8 @@ pub(crate) const GATHERED_ENTRIES: usize = if cfg!(test) { 100 } else { 4096 };
 pub(crate) const EXCHANGE: f64 = 1e6;
 pub(crate) const EXCHANGED_BYTE: f64 = 0.6;
 
-/// Its shares are fixed, so rank 0 leaves this many times the lattice's estimate free. On Zen 4 the lattice took up to 1.6 times that.
+/// The shares of a divided lifting are fixed, so rank 0 keeps this many times the lattice's estimate free. On Zen 4 the lattice takes
+/// 1 to 1.6 times its estimate.
 pub(crate) const LATTICE_ALLOWANCE: f64 = 1.3;
 
 /// Right-hand sides are dealt out once each rank gets this many. Fewer are bound by memory, and cost nearly as much.

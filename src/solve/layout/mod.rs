@@ -220,7 +220,8 @@ impl Layout {
         self.matrix_bytes(self.first + self.second) + 24.0 * (self.second * self.second) as f64
     }
 
-    fn matrix_bytes(&self, primes: usize) -> f64 {
+    /// That for the matrices of this many primes.
+    pub(super) fn matrix_bytes(&self, primes: usize) -> f64 {
         (self.n * self.n) as f64 * (32.0 + 4.0 * primes as f64)
     }
 

@@ -95,12 +95,20 @@ impl Layout {
         (self.own_share() * primes as f64).round() as usize
     }
 
+    /// The memory for those.
+    pub(in crate::solve) fn own_bytes(&self) -> f64 {
+        self.held_bytes(|primes| self.own_part(primes))
+    }
+
     /// The memory on each of this many other ranks, which divide the rest.
     pub(in crate::solve) fn holder_bytes(&self, holders: usize) -> f64 {
-        let [first, second] =
-            [self.first, self.second].map(|primes| (primes - self.own_part(primes)).div_ceil(holders));
-        let tables = 8.0 * (first * self.second + second * self.first) as f64;
-        self.matrix_bytes(first + second) + tables
+        self.held_bytes(|primes| (primes - self.own_part(primes)).div_ceil(holders))
+    }
+
+    /// That for the matrices of a part of each basis, and for the tables that extend residues to them.
+    fn held_bytes(&self, part: impl Fn(usize) -> usize) -> f64 {
+        let [first, second] = [self.first, self.second].map(part);
+        self.matrix_bytes(first + second) + 8.0 * (first * self.second + second * self.first) as f64
     }
 
     /// The time that the other ranks of a joint lifting save on numerators of this length.

@@ -81,7 +81,7 @@ impl Images {
 
     /// Whether all residues fit 16 bits.
     pub(super) fn are_short(&self) -> bool {
-        self.first.radius().max(self.second.radius()) <= i16::MAX.into()
+        self.first.radius().max(self.second.radius()) <= f64::from(i16::MAX)
     }
 
     /// The feed of `scale·b`. With row sums and short entries below `2ᶜ ≤ Y/16`, the residual stays below `1.1·2ᶜ + 1`.

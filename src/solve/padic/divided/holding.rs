@@ -23,7 +23,7 @@ pub(crate) enum Errand {
     Reduce { first: Vec<FloatRing>, second: Vec<FloatRing>, places: (usize, usize) },
     /// Leave any earlier system, and go on with a feed of these short entries and this state.
     Start(IntMatrix, FeedState),
-    /// The first half of a step, from these rows of the residual. Any that lack are the holder's own.
+    /// The first half of a step, from these rows of the residual. Any that are missing are the holder's own.
     Digit(Rows),
     /// The second half, likewise from rows of the digit.
     Residual(Rows),

@@ -1,8 +1,8 @@
 //! One lifting of long entries, with the primes of both its bases divided between the ranks.
 //!
 //! Every rank makes and holds the matrices of its own primes only, and the ranks exchange their rows after each half of a step.
-//! The digits and the states are those of the same lifting on one rank. Rank 0 has the first primes of each basis. It has fewer
-//! than the other *holders*, since it also uses up the digits.
+//! The digits and the states are those of the same lifting on one rank. The other ranks are the *holders*. Rank 0 has the
+//! leading primes of each basis, and a smaller share, since it also uses up the digits. Any rank may have none of a basis.
 
 mod exchange;
 mod holding;

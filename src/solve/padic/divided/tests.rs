@@ -3,7 +3,7 @@ use crate::matrix::{Norms, Packed};
 use crate::modular::{FloatRing, Primes, floats};
 use crate::solve::guessing::Patience;
 use crate::solve::padic::lift::Lift;
-use crate::solve::{Known, Solver};
+use crate::solve::{Dividend, Known, Solver};
 use crate::testing::ranks::on_threads;
 use crate::testing::{random_matrix, rng};
 use crate::{DetMethod, Error, IntMatrix, Integer, Options, Outcome, Result, SolveMethod, Transforms};
@@ -128,15 +128,22 @@ fn a_resumed_job_has_the_same_bases_and_known_inverses_on_any_ranks() {
 }
 
 #[test]
-fn a_holder_needs_room_for_its_own_primes_only() {
-    let (a, b) = (random_matrix(40, 40, 2000, &mut rng(6)), random_matrix(40, 1, 8, &mut rng(7)));
-    let needed = |ranks: usize| {
+fn each_rank_needs_room_for_its_own_primes_only() {
+    const LIMIT: u64 = 600_000;
+    // One long column takes little room, but as many primes as if all were long.
+    let a = random_matrix(60, 1, 2000, &mut rng(5)).beside(&random_matrix(60, 59, 40, &mut rng(6)));
+    let b = random_matrix(1, 60, 8, &mut rng(7));
+    let is_refused = |ranks: usize, poor: usize| {
         let mut options = vec![dividing(); ranks];
-        options[1] = dividing().memory_limit(1_000_000);
-        match on_threads(&options, |options| a.solve_with(&b, &options)).results.remove(0) {
-            Err(Error::MemoryLimit { needed, .. }) => Some(needed),
-            result => result.map(|_| None).unwrap(),
+        options[poor] = dividing().memory_limit(LIMIT);
+        let solver = |run: &Run<'_>| {
+            Solver::new(&a, &Norms::of(a.view()), run)?.unwrap().guess(&b, Dividend::LargestFactor, run)
+        };
+        match on_threads(&options, |options| Run::execute(&options, 0, solver)).results.remove(0) {
+            Err(Error::MemoryLimit { limit: LIMIT, .. }) => true,
+            result => result.map(|_| false).unwrap(),
         }
     };
-    assert!(needed(2).is_some() && needed(9).is_none());
+    assert!(is_refused(1, 0) && is_refused(2, 1));
+    assert!(!is_refused(12, 0) && !is_refused(12, 1));
 }
