@@ -4,6 +4,7 @@ TARGET := $(or $(CARGO_TARGET_DIR),target)
 
 # PORTABLE=1 builds for every CPU of this architecture. Cargo would not notice the change, so it has its own folder.
 PORTABLE_TARGET := $(TARGET)/portable
+PORTABLE_MAKE := CARGO_TARGET_DIR="$(TARGET)" $(MAKE) PORTABLE=1
 ifdef PORTABLE
 TARGET := $(PORTABLE_TARGET)
 export CARGO_TARGET_DIR := $(TARGET)

@@ -11,6 +11,8 @@ PACKAGES += valgrind cbindgen-web
 
 C_BUILD = $(abspath $(TARGET))/c$(if $(SYSTEM_LIBS),-system)
 C_SCRATCH = $(C_BUILD)/prefix
+# Valgrind lacks AVX-512, for which FLINT may be compiled, so it gets the portable build.
+PORTABLE_C_BUILD = $(abspath $(PORTABLE_TARGET))/c$(if $(SYSTEM_LIBS),-system)
 CBINDGEN = cbindgen --quiet --config make/cbindgen.toml src/capi/mod.rs
 
 .PHONY: install install-lib c-lib c-scratch c-example c-test header header-check system-libs-test outside-test cache-test
@@ -36,6 +38,8 @@ c-example: c-scratch
 
 c-test: test-setup c-scratch
 	tests/c/run.sh "$(C_SCRATCH)"
+	+$(PORTABLE_MAKE) c-scratch
+	tests/c/run.sh "$(PORTABLE_C_BUILD)/prefix" valgrind
 
 header: test-setup
 	$(CBINDGEN) --output include/unimod.h
@@ -44,8 +48,9 @@ header-check: test-setup
 	$(CBINDGEN) | diff -u include/unimod.h -
 
 # The two below take minutes. Each has its own target folder, since its environment would make cargo rebuild ours.
-system-libs-test: test-setup c-lib
-	MAKE="$(MAKE)" CARGO_TARGET_DIR="$(abspath $(TARGET))/system-libs" tests/c/system-libs.sh "$(C_BUILD)"
+system-libs-test: test-setup
+	+$(PORTABLE_MAKE) c-lib
+	MAKE="$(MAKE)" CARGO_TARGET_DIR="$(abspath $(TARGET))/system-libs" tests/c/system-libs.sh "$(PORTABLE_C_BUILD)"
 
 outside-test: setup
 	tests/outside.sh "$(abspath $(TARGET))/outside"

@@ -1,5 +1,5 @@
 #!/bin/bash
-# run.sh PREFIX: builds the C tests against an installed library, and runs them.
+# run.sh PREFIX [valgrind]: builds the C tests against an installed library and runs them, if asked under valgrind too.
 # shellcheck disable=SC2046  # pkg-config prints a list of words
 set -euo pipefail
 export PKG_CONFIG_PATH=$1/lib/pkgconfig${PKG_CONFIG_PATH:+:$PKG_CONFIG_PATH}
@@ -13,6 +13,7 @@ for test in swap arrays guest wrong_blas; do
     echo "$test"
     "$work/$test"
 done
+[ "${2-}" = valgrind ] || exit 0
 
 # Valgrind does not follow rounding modes, and is slow on large input, so the other two run without it.
 for test in swap arrays; do

@@ -28,4 +28,4 @@ if nm --defined-only "$host"/unimod/lib/libunimod.{so,a} 2> /dev/null | grep -E 
 fi
 ldd "$host/unimod/lib/libunimod.so" | grep -F "$host/lib/libflint.so"
 tests/c/example.sh "$host/unimod" shared
-tests/c/run.sh "$host/unimod"
+tests/c/run.sh "$host/unimod" valgrind
