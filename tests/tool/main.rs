@@ -4,6 +4,9 @@
 
 mod checkpoints;
 mod commands;
+// The tool has no test target of its own.
+#[path = "../../src/bin/unimod/durable.rs"]
+mod durable;
 mod files;
 mod limits;
 mod long_runs;

@@ -48,3 +48,24 @@ impl Write for Syncing<'_, '_> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sync_that_fails_in_the_background_fails_a_later_write() {
+        // It takes any bytes, and no sync.
+        let file = File::options().write(true).open("/dev/null").unwrap();
+        let (block, mut is_whole) = (vec![0; BYTES_BETWEEN_SYNCS], false);
+        let written = write(&file, |out| {
+            for _ in 0..100_000 {
+                out.write_all(&block)?;
+                thread::sleep(std::time::Duration::from_micros(100));
+            }
+            is_whole = true;
+            Ok(())
+        });
+        assert!(written.is_err() && !is_whole);
+    }
+}
